@@ -1,0 +1,1 @@
+"""Questions asked of any model. Analysis returns data and never draws."""

@@ -1,0 +1,97 @@
+"""Who gains and who loses, judged against the density that each species reaches alone.
+
+Signs are always written (effect on species 1, effect on species 2).
+"""
+
+from enum import Enum
+from typing import Any
+
+import numpy as np
+
+from continua_core.conventions import EXTINCTION, NEUTRALITY, Array
+from continua_core.model.checks import NON_NEGATIVE, PROPORTION
+
+ROUND_OFF = 1e-10
+
+
+class Outcome(Enum):
+    """The nine pairs of signs for coexisting species, and the three ways of not coexisting."""
+
+    MUTUALISM = "(+, +)"
+    FIRST_COMMENSAL = "(+, 0)"
+    FIRST_EXPLOITS = "(+, −)"
+    SECOND_COMMENSAL = "(0, +)"
+    NEUTRALISM = "(0, 0)"
+    SECOND_HARMED = "(0, −)"
+    SECOND_EXPLOITS = "(−, +)"
+    FIRST_HARMED = "(−, 0)"
+    COMPETITION = "(−, −)"
+    FIRST_EXTINCT = "species 1 extinct"
+    SECOND_EXTINCT = "species 2 extinct"
+    BOTH_EXTINCT = "both extinct"
+
+    @classmethod
+    def from_signs(cls, first: float, second: float) -> "Outcome":
+        """The outcome in which the two effects have the signs of these numbers."""
+        return OUTCOMES[int(sign_codes(np.sign(first), np.sign(second)))]
+
+    @property
+    def signs(self) -> tuple[int, int] | None:
+        """Each effect as 1, 0 or −1; None if a species is extinct."""
+        row, column = divmod(list(Outcome).index(self), 3)
+        return (1 - row, 1 - column) if row < 3 else None
+
+    @property
+    def label(self) -> str:
+        """The name and the signs, as in a legend."""
+        if self.signs is None:
+            return self.value
+        names = {(1, 1): "mutualism", (0, 1): "commensalism", (-1, 1): "antagonism"}
+        names |= {(0, 0): "neutralism", (-1, 0): "amensalism", (-1, -1): "competition"}
+        return f"{names[min(self.signs), max(self.signs)]} {self.value}"
+
+    def __str__(self) -> str:
+        return self.value
+
+    def __repr__(self) -> str:
+        return f"<{self.label}>"
+
+
+#: Codes are positions here. The last, −1, is for a state that is unknown.
+OUTCOMES = np.array([*Outcome, None], dtype=object)
+
+
+def rii(together: Any, alone: Any) -> Any:
+    """Relative interaction intensity, (together − alone) / (together + alone), from −1 to 1.
+
+    It is 0 where both densities are zero, and NaN where either is NaN.
+    """
+    together, alone = np.asarray(together, dtype=float), np.asarray(alone, dtype=float)
+    if (together < 0).any() or (alone < 0).any():
+        raise ValueError("RII compares densities, which must not be negative")
+    with np.errstate(invalid="ignore"):
+        index = np.where(together == alone, 0.0, (together - alone) / (together + alone))
+    return np.where(np.isinf(alone) & np.isfinite(together), -1.0, index)[()]
+
+
+def sign_codes(first: Any, second: Any) -> Any:
+    return 3 * (1 - first) + (1 - second)
+
+
+def outcome_codes(together: Array, alone: Array, neutrality: float, extinction: float) -> Array:
+    """Positions in ``OUTCOMES``. The last axis holds the two species."""
+    band = max(PROPORTION.check("neutrality", neutrality), ROUND_OFF)
+    with np.errstate(invalid="ignore"):
+        signs = (together > alone * (1 + band)).astype(int) - (together < alone * (1 - band))
+    lost = (together < NON_NEGATIVE.check("extinction", extinction)) | (together == 0)
+    losses = lost[..., 0] + 2 * lost[..., 1]
+    codes = np.where(losses > 0, 8 + losses, sign_codes(signs[..., 0], signs[..., 1]))
+    return np.where(np.isnan(together + alone).any(axis=-1), -1, codes)
+
+
+def classify(together: Any, alone: Any, *, neutrality: float = NEUTRALITY, extinction: float = EXTINCTION) -> Any:
+    """The ``Outcome`` for a pair of densities, or an array of outcomes for an array of pairs."""
+    together, alone = np.asarray(together, dtype=float), np.asarray(alone, dtype=float)
+    if together.shape[-1:] != (2,) or alone.shape[-1:] != (2,):
+        raise ValueError(f"an outcome compares two pairs of densities; got shapes {together.shape}, {alone.shape}")
+    return OUTCOMES[outcome_codes(together, alone, neutrality, extinction)]

@@ -1,0 +1,58 @@
+"""Local outcomes, and sources and sinks, in a model of several patches."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from continua_core.analysis.baseline import alone
+from continua_core.analysis.outcome import classify
+from continua_core.conventions import EXTINCTION, NEUTRALITY, Array
+from continua_core.model.model import Model
+from continua_core.model.patches import MIGRATION
+
+#: Net migration below this share of the population, in a unit of time, is balanced.
+BALANCED = 1e-7
+
+
+def isolated(model: Model) -> Model:
+    """The same patches with every migration rate at zero."""
+    if not model.about.species:
+        raise ValueError("this model has one patch; join patches with two_patch or patches")
+    return model.replace(**{name: 0 for name, detail in model.details.items() if detail.domain == MIGRATION})
+
+
+def net_export(model: Model, state: Any) -> Array:
+    """For each population, emigrants minus immigrants in a unit of time. A source's is positive."""
+    state = model.check_state(state, "state")
+    return isolated(model).rates(state) - model.rates(state)
+
+
+def roles(model: Model, state: Any, *, extinction: float = EXTINCTION) -> list[str]:
+    """Each population's role: "source", "sink", "balanced" or "absent"."""
+    state, export = model.check_state(state, "state"), net_export(model, state)
+    cases = [state < extinction, export > BALANCED * state, export < -BALANCED * state]
+    return np.select(cases, ["absent", "source", "sink"], "balanced").tolist()
+
+
+def patch_table(
+    model: Model, state: Any, *, baseline: str = "isolated", neutrality: float = NEUTRALITY, extinction: float = EXTINCTION
+) -> pd.DataFrame:
+    """Densities, roles and outcomes in each patch and in the whole region.
+
+    With ``baseline="isolated"`` a population is compared with its patch's carrying capacity, as Hernandez
+    does, which counts the effect of migration in. With ``"connected"`` it is compared with what it would
+    reach under the same migration without the partner, as ``Equilibrium.outcome`` is.
+    """
+    if baseline not in ("isolated", "connected"):
+        raise ValueError(f"baseline must be 'isolated' or 'connected'; got {baseline!r}")
+    state, places = model.check_state(state, "state"), np.array(model.species).T
+    role = np.array(roles(model, state, extinction=extinction))[places]
+    together, apart = state[places], alone(isolated(model) if baseline == "isolated" else model)[places]
+    together, apart = (np.vstack([side, side.sum(axis=0)]) for side in (together, apart))
+    table = pd.DataFrame(index=[*(f"patch {k + 1}" for k in range(len(places))), "region"])
+    for i in range(places.shape[1]):
+        table[f"species {i + 1}"], table[f"role {i + 1}"] = together[:, i], [*role[:, i], ""]
+    if places.shape[1] == 2:
+        table["outcome"] = classify(together, apart, neutrality=neutrality, extinction=extinction)
+    return table

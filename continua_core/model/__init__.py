@@ -1,0 +1,1 @@
+"""A model's equations, written once, and everything derived from that one form."""

@@ -1,0 +1,90 @@
+"""Names and equations as a reader sees them, with the terms in the order in which they were written."""
+
+import ast
+import re
+
+from continua_core.model.parsing import chain, parse
+
+GREEK = dict(
+    zip(
+        "alpha beta gamma delta epsilon eps zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi "
+        "psi omega Gamma Delta Theta Lambda Sigma Phi Omega".split(),
+        "αβγδεεζηθκλμνξπρστφχψωΓΔΘΛΣΦΩ",
+    )
+)
+SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+TERMS_IN_A_ROW = 5
+
+
+def _split(name: str) -> tuple[str, str]:
+    found = re.fullmatch(r"([^\W\d_]+)_?(\w*)", name)
+    return (found[1], found[2].replace("_", ",")) if found else (name, "")
+
+
+def plain_symbol(name: str) -> str:
+    """``eps1`` as ε₁, for places that cannot typeset."""
+    stem, index = _split(name)
+    letter = GREEK.get(stem, stem)
+    return f"{letter}({index})" if index and not index.isdigit() else letter + index.translate(SUBSCRIPTS)
+
+
+def latex_symbol(name: str) -> str:
+    """``eps1`` as ``\\varepsilon_{1}``."""
+    stem, index = _split(name)
+    if stem in GREEK:
+        stem = r"\varepsilon" if GREEK[stem] == "ε" else "\\" + stem
+    elif len(stem) > 1 or stem == "_":
+        stem = r"\mathrm{" + stem.replace("_", r"\_") + "}"
+    return f"{stem}_{{{index}}}" if index else stem
+
+
+def latex_equation(variable: str, text: str) -> str:
+    """One equation for an ``aligned`` block, broken over rows if it is long."""
+    terms = _terms(parse(text))
+    rows = [" ".join(terms[i : i + TERMS_IN_A_ROW]) for i in range(0, len(terms), TERMS_IN_A_ROW)]
+    return rf"\frac{{d{latex_symbol(variable)}}}{{dt}} &= " + r" \\ &\quad ".join(rows)
+
+
+def _terms(node: ast.expr) -> list[str]:
+    (_, first), *rest = chain(node, ast.Add, ast.Sub)
+    return [_factor(first), *(("- " if minus else "+ ") + _factor(term) for minus, term in rest)]
+
+
+def _bare(node: ast.expr) -> str:
+    return " ".join(_terms(node))
+
+
+def _bracketed(node: ast.expr) -> str:
+    return rf"\left({_bare(node)}\right)"
+
+
+def _product(factors: list[ast.expr]) -> str:
+    text = _factor(factors[0])
+    for factor in factors[1:]:
+        piece = _bracketed(factor) if isinstance(factor, ast.UnaryOp) else _factor(factor)
+        text += (r" \cdot " if piece[0].isdigit() else " ") + piece
+    return text
+
+
+def _factor(node: ast.expr) -> str:
+    match node:
+        case ast.Constant(value=number):
+            return re.sub(r"e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", repr(number))
+        case ast.Name(id=name):
+            return latex_symbol(name)
+        case ast.UnaryOp(op=sign, operand=operand):
+            return ("-" if isinstance(sign, ast.USub) else "") + _factor(operand)
+        case ast.Call(func=ast.Name(id="sqrt"), args=[argument]):
+            return rf"\sqrt{{{_bare(argument)}}}"
+        case ast.Call(func=ast.Name(id=name), args=arguments):
+            return rf"\operatorname{{{name}}}\left({', '.join(map(_bare, arguments))}\right)"
+        case ast.BinOp(op=ast.Pow(), left=base, right=exponent):
+            return f"{_factor(base) if isinstance(base, ast.Name) else _bracketed(base)}^{{{_bare(exponent)}}}"
+        case ast.BinOp(op=ast.Mult() | ast.Div()):
+            parts = chain(node, ast.Mult, ast.Div)
+            above, below = ([part for divided, part in parts if divided == side] for side in (False, True))
+            if not below:
+                return _product(above)
+            top, bottom = (_bare(side[0]) if len(side) == 1 else _product(side) for side in (above, below))
+            return rf"\frac{{{top}}}{{{bottom}}}"
+    return _bracketed(node)

@@ -1,0 +1,1 @@
+"""One file a paper: equations, defaults and presets."""

@@ -1,0 +1,1 @@
+"""Field data, read from files as people save them."""

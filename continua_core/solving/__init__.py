@@ -1,0 +1,1 @@
+"""Running models forward in time."""

@@ -1,0 +1,78 @@
+"""A model's growth rates as machine code, generated from its symbolic form and cached on disk."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from functools import lru_cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import platformdirs
+import sympy as sp
+from sympy.printing.pycode import PythonCodePrinter
+
+from continua_core.model.system import System
+
+#: The number of runs that advance together.
+LANES = 64
+
+TEMPLATE = """\
+import math
+from numba import cfunc, types
+
+pointer = types.CPointer(types.float64)
+
+
+@cfunc(types.void(pointer, pointer, pointer), cache={cache}, error_model="numpy", fastmath={{"contract"}})
+def growth(x, p, out):
+    for lane in range({lanes}):
+        {body}
+"""
+
+
+class _Printer(PythonCodePrinter):
+    def _print_Integer(self, number: Any) -> str:
+        return str(number) if abs(number) < 2**31 else repr(float(number))
+
+    def _print_Rational(self, number: Any) -> str:
+        return repr(float(number))
+
+    _print_Half = _print_Rational
+
+
+def _body(system: System) -> str:
+    shared, forms = sp.cse(system.growth_forms, symbols=sp.numbered_symbols("s"))
+    code = _Printer().doprint
+    lines = [f"{x} = x[{i * LANES} + lane]" for i, x in enumerate(system.x)]
+    lines += [f"{p} = p[{i * LANES} + lane]" for i, p in enumerate(system.p)]
+    lines += [f"{name} = {code(form)}" for name, form in shared]
+    lines += [f"out[{i * LANES} + lane] = {code(form)}" for i, form in enumerate(forms)]
+    return "\n        ".join(lines)
+
+
+def _store(name: str, source: str) -> Path:
+    folder = Path(os.environ.get("CONTINUA_CACHE") or platformdirs.user_cache_dir("continua"))
+    path = folder / f"{name}.py"
+    if not path.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile("w", dir=folder, delete=False) as draft:
+            draft.write(source)
+        os.replace(draft.name, path)
+    return path
+
+
+@lru_cache(maxsize=128)
+def compiled_growth(system: System) -> Any:
+    """``growth(x, p, out)`` over ``LANES`` runs. The source holds only generated names, never a user's text."""
+    body = _body(system)
+    source = TEMPLATE.format(cache=True, lanes=LANES, body=body)
+    name = "continua_growth_" + hashlib.sha256(source.encode()).hexdigest()[:24]
+    try:
+        filename = str(_store(name, source))  # Numba caches only what comes from a file
+    except OSError:
+        filename, source = "<continua>", TEMPLATE.format(cache=False, lanes=LANES, body=body)
+    module = sys.modules[name] = ModuleType(name)
+    exec(compile(source, filename, "exec"), vars(module))
+    return module.growth

@@ -1,0 +1,38 @@
+"""Pieces that both compiled solvers use."""
+
+import math
+
+import numpy as np
+from numba import njit
+from scipy.integrate import RK45
+
+#: Reordering is left out: the solvers rely on NaN, and on a result that does not depend on the lane.
+COMPILE = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+
+#: Dormand and Prince's pair of orders 5 and 4. Row s weighs the slopes for stage s, row 6 gives the new state.
+STAGES = np.zeros((7, 7))
+STAGES[:6, :5], STAGES[6, :6] = RK45.A, RK45.B
+ERROR = np.array(RK45.E)
+
+_SERIES = np.array([1 / math.factorial(k) for k in range(11, -1, -1)])
+_ROUNDER = 1.5 * 2.0**52
+
+
+@njit(inline="always", **COMPILE)
+def quick_exp(u: float) -> float:
+    """exp(u) to 1e-13 for |u| < 230, and level beyond. Unlike the C library's, it vectorises."""
+    u = -230.0 if u < -230.0 else (230.0 if u > 230.0 else u)
+    shifted = u * (1 / math.log(2)) + _ROUNDER  # the low bits now hold the nearest power of two
+    rest = u - (shifted - _ROUNDER) * math.log(2)
+    total = 0.0
+    for k in range(12):
+        total = total * rest + _SERIES[k]
+    return total * np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
+
+
+@njit(inline="always", **COMPILE)
+def step_factor(error: float) -> float:
+    """How much to change the step. The exponent −3/16 stands in for −1/5 because square roots vectorise."""
+    fourth = math.sqrt(math.sqrt(error + 1e-30))
+    factor = 0.85 * math.sqrt(math.sqrt(fourth)) / fourth
+    return min(factor, 5.0) if factor > 0.2 else 0.2

@@ -1,0 +1,1 @@
+"""Explorers, for a notebook and for the published page."""
