@@ -1,0 +1,106 @@
+"""The design of Yan & Zhang's experiment, and the work of one of its cells."""
+
+import math
+from dataclasses import dataclass, fields
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from continua_core.conventions import EXTINCTION, Array
+from continua_core.model.checks import check_count
+from continua_core.networks.census import KINDS, VARIANTS, could_return, count_links, draw
+from continua_core.networks.community import T_END, TOLERANCE, check_recipe
+from continua_core.networks.settling import run_community
+from continua_core.solving.tableau import COMPILE
+
+SIGMAS = tuple(k / 10 for k in range(1, 21))
+MAX_CELLS = 1_000_000
+STAGES = ("initial", "final", "extinction", "sign")
+
+#: What is kept of a cell. Means leave out the runs that cycled or failed.
+MEASURES = (
+    *("cycling", "failed", "net", "net_sd", "stable", "stable_survivors", "net_cycling"),
+    *(f"{stage}_{kind}" for stage in STAGES for kind in KINDS),
+)
+
+
+class Cell(NamedTuple):
+    """One combination of the design's factors."""
+
+    variant: str
+    species: int
+    connectance: float
+    sigma_alpha: float
+    sigma_beta: float
+
+    def network_seed(self, seed: int, replicate: int) -> list[int]:
+        """A network's seed, from its place alone: any design that holds this cell draws the same network."""
+        levels = (round(1e9 * level) for level in self[2:])
+        return [seed, VARIANTS.index(self.variant), self.species, *levels, replicate]
+
+
+@dataclass(frozen=True)
+class Design:
+    """The levels of each factor. The defaults are the paper's 480,000 bi-directional networks."""
+
+    variants: tuple[str, ...] = ("BCR",)
+    species: tuple[int, ...] = (20, 40, 80)
+    connectance: tuple[float, ...] = (0.1, 0.2, 0.4, 0.8)
+    sigma_alpha: tuple[float, ...] = SIGMAS
+    sigma_beta: tuple[float, ...] = SIGMAS
+    replicates: int = 100
+    seed: int = 2019
+
+    def __post_init__(self) -> None:
+        names = [field.name for field in fields(self)[:5]]
+        factors = [tuple(dict.fromkeys(np.ravel(getattr(self, name)).tolist())) for name in names]
+        if not 0 < (cells := math.prod(map(len, factors))) <= MAX_CELLS:
+            raise ValueError(f"a design has from 1 to {MAX_CELLS:,} cells; got {cells:,}. Change its levels")
+        for recipe in product(*factors[:3], [0], [0]):
+            check_recipe(*recipe)
+        for sigma_alpha, sigma_beta in [*product(factors[3], [0]), *product([0], factors[4])]:
+            check_recipe("BCR", 2, 1, sigma_alpha, sigma_beta)
+        for name, kind, levels in zip(names, (str, int, float, float, float), factors):
+            object.__setattr__(self, name, tuple(map(kind, levels)))
+        object.__setattr__(self, "replicates", check_count("replicates", self.replicates, 1, 100_000))
+        object.__setattr__(self, "seed", check_count("seed", self.seed, 0, 2**32 - 1))
+
+    def cells(self) -> list[Cell]:
+        """Every combination of levels."""
+        factors = self.variants, self.species, self.connectance, self.sigma_alpha, self.sigma_beta
+        return [Cell(*levels) for levels in product(*factors)]
+
+
+@njit(**COMPILE)
+def _one_network(
+    rng: np.random.Generator, recipe: tuple[int, int, int, float, float], record: Array, links: Array
+) -> None:
+    alpha, beta, r, d, start = draw(rng, *recipe)
+    final, steady, stable = run_community(alpha, beta, r, d, start, T_END, EXTINCTION, TOLERANCE)
+    record[0], record[1], record[2] = np.sign(final).mean(), steady, stable
+    record[3] = stable and not could_return(alpha, beta, r, final)
+    links[:] = count_links(alpha, beta, start, final)
+
+
+def run_cell(cell: Cell, replicates: int, seed: int) -> tuple[Cell, list[float]]:
+    """The cell and its ``MEASURES``."""
+    recipe = check_recipe(*cell)
+    records, links = np.empty((replicates, 4)), np.empty((replicates, len(STAGES), len(KINDS)))
+    for k in range(replicates):
+        _one_network(np.random.default_rng(cell.network_seed(seed, k)), recipe, records[k], links[k])
+    failed, steady = np.isnan(records[:, 0]), records[:, 1] == 1
+    cycling, (net, _, inner, full) = records[~steady & ~failed, 0], records[steady].T
+    spread = net.std(ddof=1) if len(net) > 1 else np.nan
+    persistence = [_mean(net), spread, _mean(net * full), _mean(net * inner), _mean(cycling)]
+    shares = []
+    for counts in links[steady, 0], links[steady, 1]:
+        linked = counts[counts.any(axis=1)]
+        shares.append(_mean(linked / linked.sum(axis=1, keepdims=True)))
+    losses = _mean(links[steady, 2:]).ravel()
+    return cell, np.hstack([len(cycling), failed.sum(), persistence, *shares, losses]).tolist()
+
+
+def _mean(rows: Array) -> Array:
+    return rows.mean(axis=0) if len(rows) else np.full(rows.shape[1:], np.nan)

@@ -1,0 +1,82 @@
+"""Running a design on threads or on a Dask cluster, and the table from the paper's full design."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, closing
+from functools import partial
+from importlib.resources import as_file, files
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from continua_core.networks.design import Cell, Design, run_cell
+from continua_core.networks.store import add_cell, finished_cells, open_results, read_cells
+from continua_core.solving.sweep import count_workers, progress_bar
+
+
+def run_experiment(
+    design: Design, path: str | Path | None = None, *, workers: int | None = None, cluster: str | None = None
+) -> pd.DataFrame:
+    """Run every network of ``design``, and return one row of means a cell (see ``stored_experiment``).
+
+    With a ``path``, each finished cell is kept there, and the same call resumes a run that was stopped.
+    ``cluster`` is the address of a Dask scheduler, or ``"local"`` to start one on this computer.
+    """
+    workers, cells = count_workers(workers), design.cells()
+    with open_results(path, design) as file:
+        finished = finished_cells(file)
+        waiting = [cell for cell in cells if cell not in finished]
+        if waiting:
+            work = partial(run_cell, replicates=design.replicates, seed=design.seed)
+            results = _on_cluster(work, waiting, workers, cluster) if cluster else _on_threads(work, waiting, workers)
+            total, done = len(cells) * design.replicates, len(finished) * design.replicates
+            with closing(results), progress_bar(total=total, initial=done, unit="network", smoothing=0.01) as bar:
+                for cell, measures in results:
+                    add_cell(file, cell, measures)
+                    bar.update(design.replicates)
+        return read_cells(file)
+
+
+def _on_threads(work: Any, cells: list[Cell], workers: int) -> Any:
+    pool = ThreadPoolExecutor(workers)
+    try:
+        for future in as_completed([pool.submit(work, cell) for cell in cells]):
+            yield future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _on_cluster(work: Any, cells: list[Cell], workers: int, address: str) -> Iterator[Any]:
+    try:
+        import distributed
+    except ImportError:
+        raise ValueError("a cluster needs Dask; install Continua with its 'cluster' extra") from None
+    with ExitStack() as stack:
+        scheduler: Any = address
+        if address == "local":
+            local = distributed.LocalCluster(n_workers=workers, threads_per_worker=1, dashboard_address=None)
+            scheduler = stack.enter_context(local)
+        try:
+            client = stack.enter_context(distributed.Client(scheduler, timeout=15))
+        except OSError:
+            raise ValueError(f"no Dask scheduler answers at {address}; start one, or use 'local'") from None
+        for _, result in distributed.as_completed(client.map(work, cells), with_results=True):
+            yield result
+
+
+def stored_experiment() -> pd.DataFrame:
+    """The cell means of the paper's full design, for all three variants, to three decimals.
+
+    Of each cell's 100 runs, ``cycling`` did not come to rest (their mean persistence is ``net_cycling``) and
+    ``failed`` could not be solved. The other columns describe the rest:
+
+    - ``net``, ``net_sd``: the mean and standard deviation of the share of species that survive.
+    - ``stable``: the same mean, with 0 for a network whose full Jacobian is unstable.
+    - ``stable_survivors``: likewise, judged on the survivors alone.
+    - ``initial_mutualism``, ``final_mutualism`` and so on: the mean share of links with that outcome.
+    - ``extinction_mutualism``, ``sign_mutualism`` and so on: the mean number of such links that were lost to
+      an extinction, or to a change of sign.
+    """
+    with as_file(files(__package__) / "cell_means.csv.gz") as path:
+        return pd.read_csv(path)
