@@ -16,7 +16,7 @@ while (length(size <- take(1))) {
   p <- list(alpha = square(), beta = square(), r = take(size), d = take(size))
   start <- take(size)
   began <- Sys.time()
-  run <- lsoda(start, c(0, 9900:10000), rates, p, maxsteps = 1e6)
+  run <- lsoda(start, c(0, 9900:10000), rates, p, maxsteps = 2e5)
   seconds <- as.numeric(Sys.time() - began, units = "secs")
   writeBin(c(seconds, unname(run[nrow(run), -1])), results)
 }

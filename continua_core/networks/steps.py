@@ -33,10 +33,9 @@ CARRY[5, 4] = -6.058818238834054
 
 # Numba's reference counts would cost more than a step of a small network, and these functions allocate nothing.
 BORROW = {**COMPILE, "_nrt": False}
-SUMS = {**BORROW, "fastmath": {"contract", "reassoc"}}
 
 
-@njit(**SUMS)
+@njit(**BORROW)
 def growth(links: Array, work: Array, n: int, at: int, into: int) -> None:
     """Growth per head at the log densities in row ``at``. Also fills ``DENSITY`` and ``TAKEN``."""
     x, taken, out = work[DENSITY], work[TAKEN], work[into]
