@@ -1,11 +1,18 @@
 """The density that each species reaches without the others: the yardstick for every outcome."""
 
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 
 from continua_core.analysis.algebra import NotRational, axis_roots
 from continua_core.analysis.search import search_equilibria
 from continua_core.conventions import Array
 from continua_core.model.model import Model
+from continua_core.model.system import System
+
+# Most parameters describe the interaction, so changing one leaves the baseline as it was.
+_known: dict[tuple[Any, ...], Array] = {}
 
 
 def alone(model: Model) -> Array:
@@ -14,7 +21,13 @@ def alone(model: Model) -> Array:
     That is the largest stable state of the species by itself, migration between its patches included.
     An obligate species gets 0, and one that grows without limit gets infinity.
     """
-    return np.sum([alone_state(model, members) for members in model.species], axis=0)
+    relevant = baseline_parameters(model)
+    key = model.system, model.about.species, *(model.parameters[name] for name in sorted(relevant))
+    if (densities := _known.get(key)) is None:
+        if len(_known) > 20_000:
+            _known.clear()
+        densities = _known[key] = np.sum([alone_state(model, members) for members in model.species], axis=0)
+    return densities.copy()
 
 
 def alone_state(model: Model, members: list[int]) -> Array:
@@ -39,14 +52,20 @@ def _resting_states(model: Model, within: Array) -> list[Array]:
 
 def baseline_parameters(model: Model) -> set[str]:
     """The parameters that ``alone`` can depend on."""
-    system, used = model.system, set()
-    for members in model.species:
+    used = _baseline_symbols(model.system, tuple(map(tuple, model.species)))
+    return {name for name, symbol in zip(model.parameters, model.system.p) if symbol in used}
+
+
+@lru_cache(maxsize=128)
+def _baseline_symbols(system: System, species: tuple[tuple[int, ...], ...]) -> set[Any]:
+    used = set()
+    for members in species:
         others = {x: 0 for i, x in enumerate(system.x) if i not in members}
         for i in members:
             form = system.rate_forms[i]
             reduced = form.subs(others)
             used |= reduced.free_symbols if reduced.free_symbols or reduced == 0 else form.free_symbols
-    return {name for name, symbol in zip(model.parameters, system.p) if symbol in used}
+    return used
 
 
 def totals(model: Model, states: Array) -> Array:

@@ -59,6 +59,8 @@ class Outcome(Enum):
 
 #: Codes are positions here. The last, −1, is for a state that is unknown.
 OUTCOMES = np.array([*Outcome, None], dtype=object)
+#: Codes from this one up are extinctions.
+FIRST_LOSS = list(Outcome).index(Outcome.FIRST_EXTINCT)
 
 
 def rii(together: Any, alone: Any) -> Any:
@@ -85,7 +87,7 @@ def outcome_codes(together: Array, alone: Array, neutrality: float, extinction: 
         signs = (together > alone * (1 + band)).astype(int) - (together < alone * (1 - band))
     lost = (together < NON_NEGATIVE.check("extinction", extinction)) | (together == 0)
     losses = lost[..., 0] + 2 * lost[..., 1]
-    codes = np.where(losses > 0, 8 + losses, sign_codes(signs[..., 0], signs[..., 1]))
+    codes = np.where(losses > 0, FIRST_LOSS - 1 + losses, sign_codes(signs[..., 0], signs[..., 1]))
     return np.where(np.isnan(together + alone).any(axis=-1), -1, codes)
 
 

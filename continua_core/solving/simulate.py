@@ -62,9 +62,14 @@ def integrate(
     tolerance: float = 1e-10,
     max_steps: int = MAX_STEPS,
     until: Callable[[Array], bool] | None = None,
+    kept_out: Array | None = None,
 ) -> Run:
-    """The solver behind ``simulate``. With ``until`` it reports every step, and stops when that is true."""
-    flow = _Flow(model, start)
+    """The solver behind ``simulate``.
+
+    With ``until`` it reports every step, and stops when that is true. Variables marked in ``kept_out`` are
+    held at zero even if they would immigrate.
+    """
+    flow = _Flow(model, start, kept_out)
     t, states = [times[:1]], [start[None]]
     status = Status.FAILED
     floor = 1e-4 * tolerance * (start[start > 0].min() if start.any() else 1.0)
@@ -95,7 +100,8 @@ def integrate(
                 states.append(flow.densities(solver.dense_output()(t[-1]).T))
                 reported = reached
             if solver.status == "finished" or (until is not None and until(state)):
-                code = judge(model.system, state[:, None], model.values, start[:, None], abs(solver.t), extinction)
+                ends = state[:, None], model.values, start[:, None]
+                code = judge(model.system, *ends, abs(solver.t), extinction, kept_out)
                 status = STATUSES[code[0]]
                 break
     return Run(model, np.concatenate(t), np.concatenate(states), status)
@@ -104,9 +110,11 @@ def integrate(
 class _Flow:
     """The equations as the solver sees them: in log density wherever growth per head exists."""
 
-    def __init__(self, model: Model, start: Array) -> None:
+    def __init__(self, model: Model, start: Array, kept_out: Array | None) -> None:
         self.growth, self.values = model.system.growth, model.values
         self.absent = model.system.stays_absent(start == 0, model.values)
+        if kept_out is not None:
+            self.absent |= kept_out
         self.logarithmic = model.system.per_capita & ~self.absent
         self.start = np.log(start, out=start.copy(), where=self.logarithmic)
 

@@ -43,18 +43,20 @@ STATUSES = np.array(list(Status), dtype=object)
 SETTLED, MOVING, SADDLE, DIVERGED, FAILED = range(5)
 
 
-def judge(system: System, final: Array, p: Array, start: Array, t_end: float, extinction: float) -> Array:
+def judge(system: System, final: Array, p: Array, start: Array, t_end: float, extinction: float, kept_out: Array | None = None) -> Array:
     """Status codes of runs that reached ``t_end``. Each column of ``final`` and ``start`` is a run."""
     rates, jacobian = system.rates(final, p), system.jacobian(final, p)
     held = (final == 0) & ((rates < 0) | ((start == 0) & ~(rates > 0)))
+    if kept_out is not None:
+        held[kept_out] = True
     if held.any():  # a species that was never there cannot unsettle the others
         rates[held] = 0
         jacobian[held[:, None] | held[None, :]] = 0
     allowed = SETTLED_WITHIN * final + np.minimum(extinction, SETTLED_WITHIN * np.maximum(start, final).max(0))
-    return judge_linear(rates, jacobian, allowed, t_end)
+    return _judge_linear(rates, jacobian, allowed, t_end)
 
 
-def judge_linear(rates: Array, jacobian: Array, allowed: Array, t_end: float) -> Array:
+def _judge_linear(rates: Array, jacobian: Array, allowed: Array, t_end: float) -> Array:
     """Status codes from the rates and Jacobians at the end, given how far each density may still move.
 
     One implicit step, far longer than the run, estimates the movement that remains. Unlike a bare test of the

@@ -1,0 +1,107 @@
+"""Four meanings of "interaction strength", for any model."""
+
+from typing import Any
+
+import numpy as np
+
+from continua_core.conventions import EXTINCTION, Array
+from continua_core.model.model import Model
+from continua_core.solving.simulate import integrate
+from continua_core.solving.status import Status
+
+#: A state this close to an equilibrium, relative to each density, is taken to be that equilibrium rounded.
+ROUNDED = 1e-3
+#: A matrix whose smallest eigenvalue is below this share of its largest is singular.
+SINGULAR = 1e-8
+
+
+def short_term_effects(model: Model, state: Any) -> Array:
+    """The per-capita matrix: D[j, i] is how growth per head of j changes with the density of i.
+
+    It is defined at any state, at rest or not.
+    """
+    state, system = model.check_state(state, "state"), model.system
+    effects = system.growth_jacobian(state, model.values)
+    for j in np.flatnonzero(~system.per_capita):
+        if state[j] == 0:
+            raise ValueError(f"{model.variables[j]} has no growth per head at zero; give it a positive density")
+        effects[j, j] -= model.rates(state)[j] / state[j]
+        effects[j] /= state[j]
+    return _finite(effects)
+
+
+def community_matrix(model: Model, state: Any) -> Array:
+    """The Jacobian J: how the whole population's rate responds. At an equilibrium J = diag(n)·D."""
+    return _finite(model.jacobian(model.check_state(state, "state")))
+
+
+def long_term_effects(model: Model, state: Any) -> Array:
+    """The inverse of −J: the lasting change in j for each unit of a steady influx of i.
+
+    ``state`` must be a stable equilibrium. It may be rounded to four digits.
+    """
+    return np.linalg.inv(-model.jacobian(resting_state(model, state)))
+
+
+def adjugate_effects(model: Model, state: Any) -> Array:
+    """The adjugate of −J: the long-term effects times det(−J), which is positive at a stable state."""
+    negative = -model.jacobian(resting_state(model, state))
+    if abs(np.linalg.slogdet(negative).logabsdet) > 650:
+        raise ValueError("the adjugate is beyond the range of floating point; use long_term_effects")
+    return np.linalg.det(negative) * np.linalg.inv(negative)
+
+
+def removal_effects(model: Model, state: Any) -> Array:
+    """The density of j with i present, minus its density once i is removed and kept out."""
+    state = resting_state(model, state)
+    t_end = 1000 / -np.linalg.eigvals(model.jacobian(state)).real.max()
+    effects = np.empty((len(state), len(state)))
+    for i, name in enumerate(model.variables):
+        kept_out = np.arange(len(state)) == i
+        start = np.where(kept_out, 0.0, state)
+        run = integrate(model, start, np.array([0, t_end]), max_steps=20_000, kept_out=kept_out)
+        if run.status not in (Status.SETTLED, Status.SADDLE):
+            raise ValueError(f"without {name} the others reach no equilibrium ({run.status}); try simulate")
+        effects[:, i] = state - np.where(run.final < EXTINCTION, 0, run.final)
+    return effects
+
+
+def resting_state(model: Model, state: Any) -> Array:
+    """The stable equilibrium that ``state`` stands for, or an error that says why there is none."""
+    given = state = model.check_state(state, "state")
+    allowed = ROUNDED * given + min(EXTINCTION, ROUNDED * given.max())
+    for _ in range(40):
+        step = np.linalg.lstsq(_finite(model.jacobian(state)), _finite(model.rates(state)))[0]
+        state = state - step
+        if (np.abs(state - given) > allowed).any() or (np.abs(step) <= 1e-10 * allowed).all():
+            break
+    residual = np.abs(model.rates(state)) > np.abs(model.jacobian(state)) @ allowed * 1e-3
+    if (np.abs(state - given) > allowed).any() or residual.any():
+        raise ValueError(
+            "the state is not an equilibrium, and long-term effects are measured from one; "
+            "take it from equilibria(model).stable, or from simulate(...).final"
+        )
+    check_stable(model.jacobian(state))
+    return np.maximum(state, 0)
+
+
+def check_stable(jacobian: Array) -> None:
+    """Refuse a Jacobian from which no long-term effect follows."""
+    values = np.linalg.eigvals(jacobian)
+    zero = SINGULAR * np.abs(values).max()
+    if np.abs(values).min() <= zero:
+        raise ValueError(
+            "the Jacobian is singular, as at a fold or on a line of equilibria, so a small press has no "
+            "bounded effect; move a parameter away from this value"
+        )
+    if values.real.max() >= -zero:
+        raise ValueError(
+            f"the state is unstable (an eigenvalue has real part {values.real.max():.3g}), so the community "
+            "would not return to it; choose a stable equilibrium, or stronger self-limitation"
+        )
+
+
+def _finite(values: Array) -> Array:
+    if not np.isfinite(values).all():
+        raise ValueError("a rate or its slope is undefined at this state; choose a state with positive densities")
+    return values

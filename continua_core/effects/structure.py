@@ -1,0 +1,107 @@
+"""Box 2: from who visits whom to the symbolic long-term effects."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise, permutations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sympy as sp
+from sympy.combinatorics import Permutation
+
+from continua_core.model.checks import NON_NEGATIVE, unknown
+
+MAX_SYMBOLIC = 8
+
+
+def check_network(network: Any) -> pd.DataFrame:
+    """``network`` as a table of plants × animals, with a different name for each species."""
+    values = NON_NEGATIVE.check_all("a network's entry", network)
+    if values.ndim != 2 or not values.size:
+        raise ValueError(f"a network is a table of plants × animals; got shape {values.shape}")
+    if isinstance(network, pd.DataFrame):
+        plants, animals = (list(map(str, axis)) for axis in network.axes)
+    else:
+        guilds = zip(("plant", "animal"), values.shape)
+        plants, animals = ([f"{guild} {k + 1}" for k in range(size)] for guild, size in guilds)
+    table = pd.DataFrame(values, plants, animals)
+    names = table.index.append(table.columns)
+    if names.has_duplicates:
+        raise ValueError(f"two species are both named {names[names.duplicated()][0]!r}; rename one")
+    return table
+
+
+def adjacency(network: Any, *, weighted: bool = False) -> pd.DataFrame:
+    """Δ: a square table, plants first, with 1 (or the number of visits) for each pair that interacts."""
+    table = check_network(network)
+    names, plants = [*table.index, *table.columns], len(table)
+    square = np.zeros((len(names), len(names)))
+    square[:plants, plants:] = table if weighted else table > 0
+    return pd.DataFrame(square + square.T, names, names).astype(float if weighted else int)
+
+
+def effect_structure(network: Any) -> pd.DataFrame:
+    """Δ + Δ²: not zero for partners, for species that share a partner, and on the diagonal."""
+    direct = adjacency(network).astype(float)
+    return (direct + direct @ direct).astype(int)
+
+
+def effect_symbol(receiver: str, emitter: str) -> Any:
+    return sp.Symbol(f"D_{receiver}{emitter}" if len(receiver + emitter) == 2 else f"D_{{{receiver},{emitter}}}")
+
+
+def symbolic_jacobian(network: Any) -> Any:
+    """A SymPy matrix with a symbol wherever Δ + Δ² is not zero."""
+    linked = effect_structure(network)
+    return sp.Matrix([[effect_symbol(j, i) if linked.at[j, i] else 0 for i in linked] for j in linked])
+
+
+@dataclass(frozen=True)
+class EffectPath:
+    """One term of a long-term effect: a chain from emitter to receiver, times loops among the other species.
+
+    ``sign`` assumes that partners help each other, and that a species harms itself and its own guild.
+    """
+
+    chain: tuple[str, ...]
+    loops: tuple[tuple[str, ...], ...]
+    term: Any
+    sign: int
+
+
+def effect_paths(network: Any, receiver: str, emitter: str) -> list[EffectPath]:
+    """The terms of one entry of the adjugate of −J, for a web of up to 8 species."""
+    linked, partners = effect_structure(network), adjacency(network)
+    names = list(linked)
+    if len(names) > MAX_SYMBOLIC:
+        raise ValueError(f"formulas are limited to {MAX_SYMBOLIC} species; got {len(names)}. Use web_effects")
+    for name in {receiver, emitter} - set(names):
+        raise unknown("species", name, names)
+    allowed, paths = {(i, j) for j in names for i in names if linked.at[j, i]}, []
+    for chain in _chains(names, emitter, receiver):
+        rest = [name for name in names if name not in chain]
+        for targets in permutations(rest) if allowed.issuperset(pairwise(chain)) else ():
+            links = [*pairwise(chain), *zip(rest, targets)]
+            if allowed.issuperset(links):
+                cycles = Permutation([rest.index(name) for name in targets]).full_cyclic_form
+                loops = tuple(tuple(rest[k] for k in cycle) for cycle in cycles)
+                factor = (-1) ** len(loops)
+                harmful = sum(not partners.at[j, i] for i, j in links)
+                term = factor * sp.Mul(*(effect_symbol(j, i) for i, j in links))
+                paths.append(EffectPath(chain, loops, term, factor * (-1) ** harmful))
+    return paths
+
+
+def _chains(names: list[str], first: str, last: str) -> Iterator[tuple[str, ...]]:
+    between = [name for name in names if name not in (first, last)]
+    if first == last:
+        yield (first,)
+        return
+    for length in range(len(between) + 1):
+        yield from ((first, *middle, last) for middle in permutations(between, length))
+
+
+def long_term_formula(network: Any, receiver: str, emitter: str) -> Any:
+    """The sum of ``effect_paths``, as in eqs 6 and 7."""
+    return sp.Add(*(path.term for path in effect_paths(network, receiver, emitter)))

@@ -1,0 +1,79 @@
+"""Uncertain parameters, carried through a model to the chance of each outcome."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from continua_core.analysis.maps import outcome_map
+from continua_core.analysis.thresholds import thresholds
+from continua_core.conventions import EXTINCTION, NEUTRALITY, Array
+from continua_core.field.proportion import Proportion
+from continua_core.model.checks import check_count
+from continua_core.model.model import Model
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """``draws`` has one row a draw: its parameters, final densities, status, outcome and thresholds."""
+
+    parameter: str
+    draws: pd.DataFrame
+
+    @property
+    def probabilities(self) -> pd.Series:
+        """The share of the draws with each outcome, likeliest first."""
+        return self.draws.outcome.value_counts(normalize=True).rename("probability")
+
+    @property
+    def distances(self) -> pd.DataFrame:
+        """How far the parameter lies above each threshold, over the draws in which that threshold exists."""
+        gaps = self.draws[["neutral", "collapse"]].rsub(self.draws[self.parameter], axis=0)
+        summary = gaps.quantile([0.5, 0.025, 0.975]).T.set_axis(["median", "2.5%", "97.5%"], axis=1)
+        return summary.assign(exists=gaps.notna().mean(), above=(gaps > 0).sum() / gaps.count())
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a draw."""
+        return self.draws.copy()
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{share:6.1%}  {outcome}" for outcome, share in self.probabilities.items())
+
+
+def forecast(
+    model: Model,
+    uncertain: Mapping[str, Any],
+    start: Any,
+    t_end: float = 100,
+    *,
+    parameter: str = "P1",
+    span: Any = (0, 1),
+    draws: int = 2000,
+    seed: int = 0,
+    neutrality: float = NEUTRALITY,
+    extinction: float = EXTINCTION,
+) -> Forecast:
+    """Run ``model`` for many plausible values, and find each draw's ``thresholds`` along ``parameter``.
+
+    A value in ``uncertain`` is an estimate from ``estimate_p``, a range (low, high) in which all values are
+    equally likely, or a number. Different parameters are drawn independently.
+    """
+    rng, count = np.random.default_rng(seed), check_count("draws", draws, 1, 50_000)
+    given = {parameter: model.parameters[model.parameter_name(parameter)], **uncertain}
+    values = {name: _draw(model, name, belief, count, rng) for name, belief in given.items()}
+    runs = outcome_map(model, values, start, t_end, paired=True, neutrality=neutrality, extinction=extinction)
+    edges = thresholds(model, parameter, span, start, t_end, cases=values, extinction=extinction)
+    labels = [outcome.label if outcome else "no result" for outcome in runs.outcomes]
+    return Forecast(parameter, runs.to_frame().assign(outcome=labels, neutral=edges.neutral, collapse=edges.collapse))
+
+
+def _draw(model: Model, name: str, belief: Any, count: int, rng: np.random.Generator) -> Array:
+    domain = model.details[model.parameter_name(name)].domain
+    if isinstance(belief, Proportion):
+        return belief.draw(count, rng)
+    ends = np.ravel(domain.check_all(name, belief))
+    if len(ends) not in (1, 2):
+        raise ValueError(f"{name} must be a number, a range (low, high) or an estimate; got {len(ends)} values")
+    return rng.uniform(ends.min(), ends.max(), count)

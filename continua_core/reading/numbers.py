@@ -1,0 +1,51 @@
+"""Numbers as people write them, with a decimal point or a decimal comma."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from continua_core.reading.cells import Cell
+
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "."}
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands} '’]\d{{3}})+)"
+    return re.compile(rf"[-+−]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d+)?")
+
+
+_WRITTEN_WITH = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in MISSING
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or any(pattern.fullmatch(cell) for pattern in _WRITTEN_WITH.values())
+
+
+def decimal_mark(cells: Iterable[Cell]) -> str | None:
+    """The mark that most of the telling cells use; None if no cell tells."""
+    marked = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
+    point, comma = (sum(bool(pattern.fullmatch(cell)) for cell in marked) for pattern in _WRITTEN_WITH.values())
+    return None if point == comma else "." if point > comma else ","
+
+
+def to_number(cell: Cell, decimal: str | None, delimiter: str) -> float:
+    """The value of a cell, or a ValueError that continues the sentence "The cell …"."""
+    if isinstance(cell, str):
+        readings = {
+            mark: float(re.sub(rf"[^-+\deE{mark}]", "", cell.replace("−", "-")).replace(",", "."))
+            for mark, pattern in _WRITTEN_WITH.items()
+            if decimal in (None, mark) and pattern.fullmatch(cell)
+        }
+        if not readings:
+            raise ValueError("is not a number" + (f" with {decimal!r} as its decimal mark" if is_number(cell) else ""))
+        # Programs that separate with semicolons are those that write a thousand as 1.000.
+        if len(set(readings.values())) > 1 and ("," in cell or delimiter == ";"):
+            raise ValueError(f"may be {readings['.']:g} or {readings[',']:g}; pass decimal='.' or decimal=','")
+        cell = next(iter(readings.values()))
+    if not math.isfinite(cell):
+        raise ValueError("is not a finite number")
+    return cell
