@@ -18,9 +18,6 @@ from continua_core.model.model import Model
 from continua_core.solving.simulate import integrate
 from continua_core.solving.sweep import sweep
 
-# Saturating terms bend sharply near the axes, so the grid is finer there.
-_GRID = np.concatenate([np.geomspace(1e-7, 0.02, 40, endpoint=False), np.linspace(0.02, 1, 260)])
-
 
 def check_window(model: Model, window: Any = None, found: Equilibria | None = None) -> Array:
     """``window`` as an array; by default one that shows every equilibrium."""
@@ -37,16 +34,19 @@ def check_window(model: Model, window: Any = None, found: Equilibria | None = No
     return window
 
 
-def nullclines(model: Model, window: Any = None) -> list[list[Array]]:
+def nullclines(model: Model, window: Any = None, *, cells: int = 300) -> list[list[Array]]:
     """For each species, the curves along which it does not change; each curve has one point a row.
 
     An axis on which the species stays at zero is one of them.
     """
     window = check_window(model, window)
-    grid = np.array(np.meshgrid(window[0] * _GRID, window[1] * _GRID))
+    cells = check_count("cells", cells, 60, 3000)
+    # Saturating terms bend sharply near the axes, so the grid is finer there.
+    shares = np.concatenate([np.geomspace(1e-7, 0.02, cells // 7, endpoint=False), np.linspace(0.02, 1, cells)])
+    grid = np.array(np.meshgrid(*np.outer(window, shares)))
     lines = []
     for i in range(2):
-        on_axis = not model.rates(grid[:, 50::50, 50::50] * (np.arange(2) != i)[:, None, None])[i].any()
+        on_axis = not model.rates(grid[:, ::17, ::17] * (np.arange(2) != i)[:, None, None])[i].any()
         curves = [np.array([np.zeros(2), window * (np.arange(2) != i)])] if on_axis else []
         for factor in _factors(model, i):
             curves += _zero_curves(factor, grid)

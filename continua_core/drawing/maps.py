@@ -1,0 +1,98 @@
+"""Outcomes across a plane of parameters, and on the compass."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Wedge
+
+from continua_core.analysis.folds import FoldCurves
+from continua_core.analysis.maps import OutcomeMap
+from continua_core.analysis.outcome import FIRST_LOSS, OUTCOMES, Outcome
+from continua_core.drawing.regions import fill_regions
+from continua_core.drawing.style import INK, axes_for, outcome_style, side_legend
+from continua_core.field.forecast import Forecast
+from continua_core.solving.status import MOVING, SADDLE
+
+
+def plot_outcome_map(
+    cells: OutcomeMap, *, ax: Axes | None = None, folds: FoldCurves | None = None, legend: bool = True
+) -> Axes:
+    """An ``outcome_map`` over two axes. Dots mark runs that had not settled, and blanks those that failed."""
+    runs = cells.sweep
+    if runs.paired or len(runs.axes) != 2 or min(cells.codes.shape) < 2:
+        raise ValueError("a map needs a grid over two axes, with at least two values on each")
+    ax, (first, second) = axes_for(ax), runs.axes
+    order = np.ix_(np.argsort(runs.axes[first]), np.argsort(runs.axes[second]))
+    x, y, codes, status = np.sort(runs.axes[first]), np.sort(runs.axes[second]), cells.codes[order], runs.codes[order]
+    fill_regions(ax, x, y, codes, list(OUTCOMES))
+    sparse = (np.arange(len(x)) % -(-len(x) // 40) == 0)[:, None] & (np.arange(len(y)) % -(-len(y) // 40) == 0)
+    i, j = np.nonzero(sparse & np.isin(status, (MOVING, SADDLE)) & (codes < FIRST_LOSS))
+    if len(i):
+        ax.plot(x[i], y[j], ".", color=INK, markersize=1.6, label="not settled")
+    if (codes < 0).any():
+        ax.fill([], [], facecolor="white", edgecolor=INK, label="diverged or failed")
+    if folds is not None:
+        plot_fold_curves(folds, ax=ax, legend=False)
+    ax.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]), box_aspect=1)
+    ax.set(xlabel=runs.model.axis_label(first), ylabel=runs.model.axis_label(second))
+    ax.spines[:].set_visible(True)
+    if legend:
+        side_legend(ax)
+    return ax
+
+
+def plot_fold_curves(folds: FoldCurves, *, ax: Axes | None = None, legend: bool = True) -> Axes:
+    """The curves of folds, with their cusps."""
+    ax = axes_for(ax)
+    for curve in folds.curves:
+        ax.plot(*curve.values.T, color=INK, linestyle="-", linewidth=1.3, label="fold")
+    for cusp in folds.cusps:
+        place = list(cusp.parameters.values())
+        ax.plot(*place, "*", markersize=10, markerfacecolor="white", color=INK, markeredgewidth=0.8, label="cusp")
+    ax.set(xlabel=folds.model.axis_label(folds.parameters[0]), ylabel=folds.model.axis_label(folds.parameters[1]))
+    if legend:
+        side_legend(ax)
+    return ax
+
+
+def plot_forecast(
+    result: Forecast, cells: OutcomeMap, *, ax: Axes | None = None, folds: FoldCurves | None = None
+) -> Axes:
+    """A forecast's draws on an outcome map, with the 95% range of each threshold below them."""
+    ax, draws = plot_outcome_map(cells, ax=ax, folds=folds, legend=False), result.draws
+    first, second = cells.sweep.axes
+    if first != result.parameter:
+        raise ValueError(f"the map's first axis must be {result.parameter}, along which the thresholds lie")
+    heights = draws.get(second, np.full(len(draws), cells.sweep.model.parameters[second]))
+    ax.plot(draws[first][:400], heights[:400], "o", color=INK, alpha=0.45, markersize=2.5, markeredgewidth=0, label="plausible values")
+    for height, column, marker, label in ((0.09, "neutral", "o", "change of sign"), (0.04, "collapse", "s", "collapse")):
+        if draws[column].notna().any():
+            ends = draws[column].quantile([0.025, 0.5, 0.975])
+            marks = {"marker": marker, "markevery": [1], "markerfacecolor": "white", "label": f"{label}: median, 95% range"}
+            ax.plot(ends, [height] * 3, color=INK, linestyle="-", transform=ax.get_xaxis_transform(), **marks)
+    side_legend(ax)
+    return ax
+
+
+def plot_compass(effects: Any = (), *, ax: Axes | None = None, names: bool = True) -> Axes:
+    """The interaction compass, with a needle to each pair of RII values in ``effects``."""
+    ax = axes_for(ax, (5.4, 5.0))
+    for outcome in list(Outcome)[:FIRST_LOSS]:
+        first, second = outcome.signs or (0, 0)
+        angle = np.degrees(np.arctan2(second, first))
+        if first and second:
+            ax.add_artist(Wedge((0, 0), 1.42, angle - 45, angle + 45, **outcome_style(outcome, 0.6)))
+        text = outcome.label.replace(" (", "\n(") if names else outcome.value
+        if names or (first and second):
+            box = {"boxstyle": "round,pad=0.3", "facecolor": "white", "edgecolor": "none"}
+            reach = (0.72, 0.8 if not first else 0.6)
+            options = {"ha": "center", "va": "center", "fontsize": 9, "bbox": None if first and second else box}
+            ax.text(reach[0] * first, reach[1] * second, text, **options)  # type: ignore[arg-type]
+    ax.plot([-1, 1, np.nan, 0, 0], [0, 0, np.nan, -1, 1], color=INK, linestyle="-", linewidth=0.8)
+    for first, second in np.reshape(effects, (-1, 2)):
+        ax.plot([0, first], [0, second], "o-", color=INK, markevery=[1], clip_on=False, zorder=4)
+    ax.set(xlim=(-1, 1), ylim=(-1, 1), box_aspect=1, xticks=[-1, 0, 1], yticks=[-1, 0, 1])
+    ax.set(xlabel="Effect on species 1 (RII)", ylabel="Effect on species 2 (RII)")
+    ax.spines[:].set_visible(True)
+    return ax

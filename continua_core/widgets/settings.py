@@ -1,0 +1,83 @@
+"""What an explorer shows. The notebook's version and the page's version are both built from this."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from continua_core.analysis.equilibria import equilibrium_states
+from continua_core.analysis.faces import check_spans
+from continua_core.analysis.geometry import check_window
+from continua_core.conventions import Array
+from continua_core.model.checks import POSITIVE
+from continua_core.model.model import Model
+
+MAX_VARIABLES = 8
+#: When the state follows a slider, this many immigrants keep a lost species able to return.
+REFUGE = 1e-3
+
+
+@dataclass(frozen=True)
+class Settings:
+    """``explore`` explains each field."""
+
+    model: Model
+    sliders: dict[str, tuple[float, float]]
+    start: Array
+    t_end: float
+    window: Array | None
+    across: tuple[str, ...]
+    follow: str | None
+    name: str
+
+    @property
+    def views(self) -> list[str]:
+        """The panels, from left to right."""
+        if self.model.about.species and len(self.model.species) == 2:
+            return [*(f"patch {k + 1}" for k in range(len(self.model.species[0]))), "series"]
+        if len(self.start) != 2:
+            return ["series", "history"] if self.follow else ["series"]
+        if self.across:
+            return ["map", "plane", "series", "compass"]
+        return ["plane", "history", "series"] if self.follow else ["plane", "series"]
+
+
+def check_settings(
+    model: Model, sliders: Any, start: Any, t_end: float, window: Any, across: Any, follow: str | None, name: str | None
+) -> Settings:
+    if not isinstance(model, Model):
+        raise ValueError(f"expected a Model, such as dual_outcome(); got {model!r:.60}")
+    if len(model.variables) > MAX_VARIABLES:
+        raise ValueError(f"an explorer shows up to {MAX_VARIABLES} variables; got {len(model.variables)}. Use simulate")
+    across = tuple(map(model.parameter_name, across or ()))
+    if across and (len(set(across)) != 2 or len(across) != 2 or len(model.variables) != 2):
+        raise ValueError("across needs two parameters of a model with two variables, as in ('P1', 'P2')")
+    follow = follow and model.parameter_name(follow)
+    asked: Iterable[str] = model.parameters if sliders is None else [sliders] if isinstance(sliders, str) else sliders
+    ranges = sliders if isinstance(sliders, Mapping) else {}
+    given = {model.parameter_name(key): ranges.get(key) for key in asked}
+    names = dict.fromkeys([*across, *filter(None, [follow]), *given])
+    spans = check_spans(model, {key: _usual_span(model, key) if given.get(key) is None else given[key] for key in names})
+    for key, ends in spans.items():
+        reached = [model.parameters[key], *(values[key] for values in model.about.presets.values() if key in values)]
+        spans[key] = min(ends[0], *reached), max(ends[1], *reached)
+    if start is None:
+        largest = equilibrium_states(model)[0].max(axis=0, initial=0)
+        start = 0.8 * np.where(largest > 0, largest, 1.0)
+    name = re.sub(r"[^a-z0-9]+", "-", (name or model.about.title).lower()).strip("-") or "model"
+    window = None if window is None else check_window(model, window)
+    return Settings(model, spans, model.check_state(start), POSITIVE.check("t_end", t_end), window, across, follow, name)
+
+
+def _usual_span(model: Model, name: str) -> tuple[float, float]:
+    detail = model.details[name]
+    low, high = detail.span or (sorted([detail.value / 10, detail.value * 3]) if detail.value else (0, 1))
+    return max(low, detail.domain.low), min(high, detail.domain.high)
+
+
+def slider_step(low: float, high: float) -> float:
+    """A round step that gives between 100 and 1,000 positions."""
+    return 10.0 ** math.floor(math.log10((high - low) / 100) + 1e-9)
