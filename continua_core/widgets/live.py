@@ -78,5 +78,5 @@ class Explorer(widgets.VBox):
 
 def _slider(label: str, meaning: str, value: float, low: float, high: float) -> Any:
     # Redrawing only on release keeps a drag from queuing more pictures than the kernel can draw.
-    options = {"step": slider_step(low, high), "readout_format": ".4~g", "continuous_update": False}
+    options = {"step": slider_step(low, high), "readout_format": ".4g", "continuous_update": False}
     return widgets.FloatSlider(value=value, min=low, max=high, description=label, tooltip=meaning, **options)
