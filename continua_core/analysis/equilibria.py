@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -97,6 +98,12 @@ def equilibrium_states(model: Model) -> tuple[Array, str]:
     """The states alone, one a row, and the reason why some may be missing."""
     if not isinstance(model, Model):
         raise ValueError(f"expected a Model, such as dual_outcome(); got {model!r:.60}")
+    states, note = _states(model)
+    return states.copy(), note
+
+
+@lru_cache(maxsize=16)  # one figure asks for them several times
+def _states(model: Model) -> tuple[Array, str]:
     if model.system.size <= 2:
         try:
             states, continuum = exact_equilibria(model)

@@ -1,8 +1,10 @@
 """One patch of a landscape."""
 
+from collections.abc import Sequence
+
 from matplotlib.axes import Axes
 
-from continua_core.analysis.equilibria import Equilibria
+from continua_core.analysis.equilibria import Equilibrium
 from continua_core.analysis.sources import patch_table
 from continua_core.drawing.plane import MARKERS, draw_trajectory
 from continua_core.drawing.style import axes_for
@@ -10,8 +12,8 @@ from continua_core.solving.simulate import Run
 from continua_core.solving.status import Status
 
 
-def plot_patch(run: Run, patch: int, stable: Equilibria, *, ax: Axes | None = None) -> Axes:
-    """A run and the ``stable`` states as seen in patch 1, 2, …, titled with each population's role."""
+def plot_patch(run: Run, patch: int, stable: Sequence[Equilibrium] = (), *, ax: Axes | None = None) -> Axes:
+    """A run and any ``stable`` states as seen in patch 1, 2, …, titled with each population's role."""
     model = run.model
     if not model.about.species or len(model.species) != 2 or patch - 1 not in range(len(model.species[0])):
         raise ValueError(f"expected a run of two species in several patches, and a patch's number; got {patch!r}")

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from continua_core.conventions import EXTINCTION, Array
+from continua_core.model.checks import NON_NEGATIVE
 from continua_core.model.model import Model
 from continua_core.solving.simulate import integrate
 from continua_core.solving.status import Status
@@ -28,6 +29,24 @@ def short_term_effects(model: Model, state: Any) -> Array:
         effects[j, j] -= model.rates(state)[j] / state[j]
         effects[j] /= state[j]
     return _finite(effects)
+
+
+def levins_effects(model: Model, states: Any) -> Array:
+    """Levins' coefficients: what all of i adds to growth per head of j, for each individual of i.
+
+    This is an average where ``short_term_effects`` is a slope. ``states`` has the variables on its first axis,
+    and may hold many states on further axes.
+    """
+    states, system = NON_NEGATIVE.check_all("states", getattr(states, "state", states)), model.system
+    if states.shape[:1] != (system.size,) or not system.per_capita.all():
+        raise ValueError("Levins' coefficients need a density for each species, and every rate in the form N*(...)")
+    columns = []
+    for i in range(system.size):
+        without = states.copy()
+        without[i] = 0
+        with np.errstate(all="ignore"):
+            columns.append((system.growth(states, model.values) - system.growth(without, model.values)) / states[i])
+    return np.stack(columns, axis=1)
 
 
 def community_matrix(model: Model, state: Any) -> Array:

@@ -22,6 +22,9 @@ EACH_SPECIES = {
 #: The paper's starting densities and length of run.
 START, T_END = (500, 500), 100
 
+#: Chosen here: a species below this at the end of a run counts as extinct.
+EXTINCT_BELOW = 1e-3
+
 #: The sixteen scenarios of Figs 2 and 4.
 PANELS = {
     letter: dict(zip(("alpha1", "alpha2", "eps1", "eps2"), strengths))

@@ -11,11 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.image import imsave
 
 from continua_core.analysis.baseline import alone, totals
-from continua_core.analysis.equilibria import equilibria
 from continua_core.analysis.geometry import check_window
 from continua_core.analysis.maps import outcome_map
 from continua_core.analysis.outcome import classify, rii
-from continua_core.conventions import Array
+from continua_core.conventions import EXTINCTION, Array
 from continua_core.drawing.maps import plot_compass, plot_outcome_map
 from continua_core.drawing.patches import plot_patch
 from continua_core.drawing.plane import draw_trajectory, plot_phase_plane, plot_run
@@ -56,12 +55,11 @@ class Scene:
         run = integrate(model, start, times, tolerance=1e-7, max_steps=MAX_STEPS)
         with mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
             warnings.simplefilter("ignore")  # a line of equilibria shows in the picture
-            stable = equilibria(model).stable if "patch 1" in self.axes else None
             for view, ax in self.axes.items():
                 for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.texts]:
                     artist.remove()
-                if stable is not None and view.startswith("patch"):
-                    plot_patch(run, int(view.split()[1]), stable, ax=ax)
+                if view.startswith("patch"):
+                    plot_patch(run, int(view.split()[1]), ax=ax)
                 else:
                     getattr(self, f"_{view}")(ax, run)
             self.canvas.draw()
@@ -104,10 +102,10 @@ def summary(run: Run) -> str:
     model = run.model
     if np.isnan(run.final).any():
         return f"The run {run.status}. {run.status.message}"
-    ending = ", ".join(f"{name} = {value:.4g}" for name, value in zip(model.variables, run.final))
+    ending = ", ".join(f"{name} = {value * (value >= EXTINCTION):.4g}" for name, value in zip(model.variables, run.final))
     text = f"At t = {run.t[-1]:g}: {ending} ({run.status})."
     if len(model.species) == 2:
         together, apart = totals(model, run.final), totals(model, alone(model))
         first, second = rii(together, apart)
-        text += f" Outcome: {classify(together, apart).label}; RII {first:+.3f} and {second:+.3f}."
+        text += f" Outcome: {classify(together, apart).label}; RII {first:+z.3f} and {second:+z.3f}."
     return text

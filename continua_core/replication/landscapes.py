@@ -1,0 +1,86 @@
+"""Seeded experiments on random landscapes, for Hernandez's general statements. All values are chosen here."""
+
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+
+from continua_core.analysis.search import distinct
+from continua_core.conventions import Array
+from continua_core.model.checks import check_count
+from continua_core.model.patches import patches, two_patch
+from continua_core.papers.hernandez import interaction_function, interaction_web
+from continua_core.solving.status import SETTLED
+from continua_core.solving.sweep import sweep
+
+#: Each parameter of each patch is drawn evenly from its range.
+RANGES = {"K1": (2, 30), "K2": (5, 20), "b1": (1, 4), "c1": (0.1, 0.3), "b2": (1, 3), "c2": (0.05, 0.15)}
+PRESENT = 1e-3
+
+
+def _random_pairs(sets: int, rng: np.random.Generator) -> dict[str, Array]:
+    count = check_count("sets", sets, 1, 100_000)
+    return {f"{name}_{patch}": rng.uniform(*span, count) for patch in (1, 2) for name, span in RANGES.items()}
+
+
+def enhancement_trials(sets: int = 2000, seed: int = 2021) -> pd.DataFrame:
+    """Let two random patches settle apart, then let one species migrate from patch 1 to patch 2.
+
+    One row for each set in which both runs settle and the species is there to migrate, with the change in its
+    density in the ``donor`` and the ``receiver``.
+    """
+    rng, model = np.random.default_rng(seed), two_patch(interaction_function(), interaction_function())
+    values = _random_pairs(sets, rng)
+    before = sweep(model, values | {name: rng.uniform(1, 30, sets) for name in model.variables}, t_end=300, paired=True)
+    mover, rate, rows = rng.integers(2, size=sets), rng.uniform(0.02, 0.5, sets), np.arange(sets)
+    moving = {"gamma1": rate * (mover == 0), "gamma2": rate * (mover == 1)}
+    starts = dict(zip(model.variables, np.maximum(before.final, PRESENT).T))
+    after = sweep(model, values | moving | starts, t_end=300, paired=True)
+    change = after.final - before.final
+    table = pd.DataFrame({"species": mover + 1, "rate": rate, "donor": change[rows, mover], "receiver": change[rows, mover + 2]})
+    still_moving = after.final[rows, mover] > PRESENT
+    return table[(before.codes == SETTLED) & (after.codes == SETTLED) & (before.final[rows, mover] > PRESENT) & still_moving]
+
+
+def state_counts(rates: tuple[float, ...], sets: int = 150, seed: int = 2021) -> pd.DataFrame:
+    """The number of different stable states in each patch, as species 2 migrates from patch 1 to patch 2.
+
+    They are counted from 64 seeded starts, so a state with a very small basin can be missed.
+    """
+    rng, model = np.random.default_rng(seed), two_patch(interaction_function(), interaction_function())
+    values, starts = _random_pairs(sets, rng), 0.05 + 40 * rng.random((4, 64)) ** 2
+    axes = {name: np.repeat(column, 64) for name, column in values.items()} | dict(zip(model.variables, np.tile(starts, sets)))
+    rows = []
+    for rate in rates:
+        runs = sweep(model.replace(gamma2=rate), axes, t_end=300, paired=True, tolerance=1e-6, extinction=PRESENT)
+        for k, (ends, codes) in enumerate(zip(runs.final.reshape(sets, 64, 4), runs.codes.reshape(sets, 64))):
+            # The offset makes the comparison absolute, to 0.05 individuals, for small and large densities alike.
+            local = [len(distinct(ends[codes == SETTLED][:, columns] + 500, 1e-4)) for columns in ([0, 1], [2, 3])]
+            rows.append([k, rate, *local])
+    return pd.DataFrame(rows, columns=["set", "rate", "donor", "receiver"])
+
+
+def species_loss(species: int = 6, networks: int = 300, rate: float = 0.05, seed: int = 2021) -> pd.DataFrame:
+    """The share of species lost by t = 300 from random networks on one to three patches: one row a run.
+
+    Each pair is linked with probability 0.6, in all patches alike. Each effect has b from −2 to 1 and c from
+    0.01 to 0.1, and K runs from 5 to 15. "Unlike" patches draw these apart, and "alike" ones share them.
+    """
+    rng, local = np.random.default_rng(seed), interaction_web(species)
+    routes = list(permutations((1, 2, 3), 2))
+    model = patches([local] * 3, dict.fromkeys(routes, 0.0))
+    linked = rng.random((species + 1, species + 1, check_count("networks", networks, 1, 100_000))) < 0.6
+    drawn = {f"K{i}": rng.uniform(5, 15, (3, networks)) for i in range(1, species + 1)}
+    for i, j in permutations(range(1, species + 1), 2):
+        for letter, span in (("b", (-2, 1)), ("c", (0.01, 0.1))):
+            drawn[f"{letter}{i}_{j}"] = rng.uniform(*span, (3, networks)) * linked[min(i, j), max(i, j)]
+    starts, tables = {name: rng.uniform(1, 10, networks) for name in model.variables}, []
+    for setting, differ, moving in (("unlike, joined", 1, rate), ("unlike, apart", 1, 0), ("alike, joined", 0, rate)):
+        values = {f"{name}_{k + 1}": rows[k * differ] for name, rows in drawn.items() for k in range(3)}
+        for count in (1, 2, 3):
+            flows = {f"m{a}to{b}_{i + 1}": moving * (max(a, b) <= count) for a, b in routes for i in range(species)}
+            final = sweep(model.replace(**flows), values | starts, t_end=300, paired=True, tolerance=1e-6).final
+            gone = final.reshape(networks, 3, species)[:, :count] < PRESENT
+            losses = {"regional": gone.all(axis=1).mean(axis=1), "local": gone.mean(axis=(1, 2))}
+            tables.append(pd.DataFrame({"setting": setting, "patches": count, **losses})[np.isfinite(final).all(axis=1)])
+    return pd.concat(tables, ignore_index=True)
