@@ -150,7 +150,10 @@ def turning_points(face: Face, path: list[Point]) -> Iterator[Special]:
         # At a fold the parameter's column restores the rank that the Jacobian loses; at a crossing it does not.
         rows = np.abs([face.slopes(p.at) for p in path[k : k + 2]]).max(axis=(0, 2))[:, None]
         smallest = np.linalg.svd(face.slopes(point.at) / rows, compute_uv=False)[-1]
-        yield ("fold" if smallest > 1e-5 and abs(point.tangent[-1]) < 1e-3 else "branch point"), k, point
+        turns = smallest > 1e-5 and abs(point.tangent[-1]) < 1e-3
+        # Where growth is per head, zero is always at rest too, so a branch that turns there also crosses it.
+        on_axis = (np.abs(point.at[: face.size]) < 1e-7) & face.model.system.per_capita[face.present]
+        yield ("fold" if turns and not on_axis.any() else "branch point"), k, point
 
 
 def _block(face: Face, point: Point, mask: Array) -> Array:

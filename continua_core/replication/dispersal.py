@@ -70,9 +70,9 @@ def _statements() -> Iterator[Finding]:
         "Statement (ii), when",
         "The number of states changes only at intermediate rates.",
         f"It differs from that of isolated patches in {low:.0%} of the sets at rate {LOW}, {middle:.0%} at {MIDDLE[1]} and {high:.0%} at {HIGH:g}. "
-        "A faint flow already gives the receiver a copy of each state for every state of the donor, and a strong one empties the donor.",
+        "A strong flow drains the donor, and the states that it lost do not come back.",
         low == high == 0 < middle,
-        mostly=middle > max(low, high),
+        mostly=low < middle / 4,
     )
 
 

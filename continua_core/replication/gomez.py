@@ -48,9 +48,9 @@ def _range(values: Array) -> str:
 
 
 def distances_to_folds(cells: OutcomeMap, folds: FoldCurves) -> Array:
-    """For each cell on the edge of the region of settled coexistence, its distance from the nearest fold."""
-    coexisting = ndimage.binary_opening(cells.codes < FIRST_LOSS, border_value=1)
-    edge = coexisting & ~ndimage.binary_erosion(coexisting, border_value=1)
+    """For each cell on the edge of the region of coexistence, its distance from the nearest fold."""
+    coexisting = ndimage.grey_opening(cells.codes < FIRST_LOSS, 3)  # without the thin line of runs on a saddle
+    edge = coexisting & ~ndimage.grey_erosion(coexisting, 3)
     places = np.stack(list(cells.sweep.varied().values()), axis=-1)[edge]
     dense = [np.linspace(curve.values[:-1], curve.values[1:], 30).reshape(-1, 2) for curve in folds.curves]
     return KDTree(np.concatenate(dense)).query(places)[0]
@@ -154,7 +154,11 @@ def _figure_4() -> Iterator[Finding]:
     yield checked("Fig. 4m–p, P2 = 0.2 and 0.4", says, f"Never positive in {where(never)}.", never.all(), never.any())
     returns = helped[:, :, 3].any(axis=1) & ~helped[:, -1, 3]
     says = "RII rises above zero and then falls back to it."
-    yield checked("Fig. 4m–p, P2 = 0.6", says, f"It does so in {where(returns)}.", returns.all(), returns.any())
+    computed = (
+        f"It does so in {where(returns)}. It ends positive in {where(helped[:, -1, 3])}, and reaches zero without "
+        f"passing it in {where(~helped[:, :, 3].any(axis=1))}."
+    )
+    yield checked("Fig. 4m–p, P2 = 0.6", says, computed, returns.all(), returns.any())
     late = np.array([_critical(panel)[4:] for panel in "mnop"])
     stays = helped[:, -1, 4:].all(axis=1) & (late > 0.5).all(axis=1)
     says = "RII stays positive beyond a P1* that is above 0.5."

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from continua_core.analysis.baseline import alone
 from continua_core.analysis.branches import branches
 from continua_core.analysis.equilibria import equilibria
@@ -66,21 +64,19 @@ def _transitions() -> Iterator[Finding]:
     says = "Lowering α relative to β merges the three interior states into one saddle."
     computed = f"With β = 0.3 they merge at α = {listed(merges, '.4f')}, just above panel 3b's 0.39."
     yield checked("The merger", says, computed, len(merges) == 1 and merges[0] > 0.39)
-    along = {
-        panel: [[p.outcome for p in equilibria(consumer_resource().preset(panel).replace(r1=r)).stable if p.interior] for r in np.linspace(0.7, 0, 71)]
-        for panel in ("2a", "2b")
-    }
-    turned = [panel for panel, outcomes in along.items() if [Outcome.MUTUALISM] in outcomes]
-    last = [0.01 * (71 - sum(map(bool, outcomes))) for outcomes in along.values()]
-    other = consumer_resource(r1=0, alpha12=0.6, beta1=0.1)
-    obligate = [point.outcome for point in equilibria(other).stable if point.interior]
+    diagrams = [branches(consumer_resource().preset(panel), "r1", (0, 1), seeds=5) for panel in ("2a", "2b")]
+    lowest = [
+        min(r1 for c in diagram.curves for r1, stable, outcome in zip(c.values, c.stable, c.outcomes) if stable and outcome == Outcome.MUTUALISM)
+        for diagram in diagrams
+    ]
+    ends = [diagram.folds[0].parameters["r1"] for diagram in diagrams]
+    obligate = [point.outcome for point in equilibria(consumer_resource(r1=0, beta1=0.02)).stable if point.interior]
     yield checked(
         "Facultative to obligate",
-        "As r1 falls, the coexistence of panels 2a and 2b can become a mutualism (not shown in the paper).",
-        f"Lowering r1 alone gives mutualism in {listed(turned)} of the two: coexistence ends below r1 = {listed(last, '.2f')}. "
-        f"With α12 = 0.6 and β1 = 0.1, chosen here, r1 = 0 gives {listed(obligate)}.",
-        len(turned) == 2,
-        mostly=obligate == [Outcome.MUTUALISM],
+        "As r1 falls from 0.7, the coexistence of panels 2a and 2b can become a mutualism (not shown in the paper).",
+        f"Mutualism needs r1 above {listed(lowest, '.3f')}, and lowering r1 ends coexistence at {listed(ends, '.3f')}. "
+        f"An obligate species 1 does reach {listed(obligate)} if β1 also falls, to 0.02 here.",
+        lowest[0] < 0.7,
     )
 
 

@@ -26,7 +26,7 @@ def _random_pairs(sets: int, rng: np.random.Generator) -> dict[str, Array]:
 def enhancement_trials(sets: int = 2000, seed: int = 2021) -> pd.DataFrame:
     """Let two random patches settle apart, then let one species migrate from patch 1 to patch 2.
 
-    One row for each set in which both runs settle and the species is there to migrate, with the change in its
+    One row for each set in which both runs settle and the migrant persists in patch 1, with the change in its
     density in the ``donor`` and the ``receiver``.
     """
     rng, model = np.random.default_rng(seed), two_patch(interaction_function(), interaction_function())
@@ -38,8 +38,8 @@ def enhancement_trials(sets: int = 2000, seed: int = 2021) -> pd.DataFrame:
     after = sweep(model, values | moving | starts, t_end=300, paired=True)
     change = after.final - before.final
     table = pd.DataFrame({"species": mover + 1, "rate": rate, "donor": change[rows, mover], "receiver": change[rows, mover + 2]})
-    still_moving = after.final[rows, mover] > PRESENT
-    return table[(before.codes == SETTLED) & (after.codes == SETTLED) & (before.final[rows, mover] > PRESENT) & still_moving]
+    persists = after.final[rows, mover] > PRESENT
+    return table[(before.codes == SETTLED) & (after.codes == SETTLED) & (before.final[rows, mover] > PRESENT) & persists]
 
 
 def state_counts(rates: tuple[float, ...], sets: int = 150, seed: int = 2021) -> pd.DataFrame:
