@@ -94,9 +94,8 @@ def _figure_2() -> Iterator[Finding]:
     yield checked(
         "The cusp",
         "A cusp bifurcation bounds coexistence in m–p.",
-        f"Cusps at {listed(places)}. Half of the simulated edge lies within {np.median(gaps):.3f} of a fold, and all "
-        f"within {gaps.max():.2f}: beside a cusp the start can lie outside the basin of coexistence.",
-        len(places) == 4 and np.median(gaps) <= 0.01,
+        f"Cusps at {listed(places)}. The simulated edge is never more than {gaps.max():.2f} from a fold.",
+        len(places) == 4 and gaps.max() <= 0.02,
     )
     inside, outside = ([e.kind for e in equilibria(dual_outcome(P1=p)) if e.interior] for p in (0.7, 0.4))
     yield checked(

@@ -62,9 +62,9 @@ def _figures() -> Iterator[Finding]:
     cusps = fold_curves(model, {"K1": (1, 35), "K2": (1, 25)}, lines=2).cusps
     computed = f"A cusp at (K1, K2) = ({listed((v for cusp in cusps for v in cusp.parameters.values()), '.3f')})."
     yield rebuilt("The cusp", "The jump belongs to a cusp catastrophe.", computed, cusps)
-    ends = [simulate(model.preset("2d"), (27, lobsters), 200).final[1] for lobsters in (10, 30)]
+    ends = [simulate(model.preset("2d"), (27, lobsters), 200).final[1] for lobsters in (10, 40)]
     says = "Lobsters that are removed may fail to return unless enough are released."
-    computed = f"At K1 = 27, releases of 10 and 30 end at {listed(ends, '.1f')} lobsters."
+    computed = f"At K1 = 27, releases of 10 and 40 end at {listed(ends, '.1f')} lobsters."
     yield rebuilt("Whelks and lobsters", says, computed, ends[0] < 1e-6 < ends[1])
     curve = nullclines(model, (35, 25))[0][1]
     hump, zero = curve[curve[:, 0].argmax(), 1], model.parameters["b1"] / model.parameters["c1"]

@@ -1,0 +1,43 @@
+title: Continua
+author: The Continua developers
+copyright: "2026"
+
+# Set the address here, and nowhere else, to switch on the Binder, Colab and repository buttons.
+repository:
+  url: ""
+  branch: main
+
+exclude_patterns:
+  [".*", README.md, benchmarks, continua_core, course, tests, chapters/assignments, "**/.ipynb_checkpoints"]
+bibtex_bibfiles: [chapters/references.bib]
+
+execute:
+  execute_notebooks: force  # a cached notebook would not notice a change in continua_core
+  timeout: 1800
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath, amsmath]
+
+sphinx:
+  recursive_update: true
+  extra_extensions: [sphinx.ext.autodoc, sphinx_exercise, sphinx-mathjax-offline]
+  local_extensions:
+    continua_site: chapters/_site
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_reference_style: author_year
+    html_static_path: [chapters/_static]
+    html_favicon: chapters/_static/compass.svg
+    language: en
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    html_theme_options:
+      logo:
+        text: Continua
+      navigation_with_keys: false
+      use_fullscreen_button: false

@@ -1,0 +1,33 @@
+format: jb-book
+root: chapters/index
+parts:
+  - caption: Start here
+    chapters:
+      - file: chapters/primer
+  - caption: Two species
+    chapters:
+      - file: chapters/gomez
+      - file: chapters/holland
+      - file: chapters/interaction_function
+      - file: chapters/mycorrhiza
+      - file: chapters/two_patches
+  - caption: Networks
+    chapters:
+      - file: chapters/yan
+      - file: chapters/networks_in_space
+      - file: chapters/vazquez
+  - caption: Use it
+    chapters:
+      - file: chapters/own_system
+      - file: chapters/teaching
+      - file: chapters/project
+  - caption: Reference
+    chapters:
+      - file: chapters/replication
+      - file: chapters/api
+      - file: chapters/bibliography
+  - caption: For maintainers
+    chapters:
+      - file: docs/architecture
+      - file: docs/numerics
+      - file: docs/performance
