@@ -16,19 +16,22 @@ from continua_core.solving.status import MOVING, SADDLE
 
 
 def plot_outcome_map(
-    cells: OutcomeMap, *, ax: Axes | None = None, folds: FoldCurves | None = None, legend: bool = True
+    cells: OutcomeMap, *, ax: Axes | None = None, folds: FoldCurves | None = None, unsettled: bool = True, signs: bool = True, legend: bool = True
 ) -> Axes:
-    """An ``outcome_map`` over two axes. Dots mark runs that had not settled, and blanks those that failed."""
+    """An ``outcome_map`` over two axes. Blanks are runs that diverged or failed.
+
+    ``unsettled`` puts dots on coexistence that had not come to rest, and ``signs`` labels the regions.
+    """
     runs = cells.sweep
     if runs.paired or len(runs.axes) != 2 or min(cells.codes.shape) < 2:
         raise ValueError("a map needs a grid over two axes, with at least two values on each")
     ax, (first, second) = axes_for(ax), runs.axes
     order = np.ix_(np.argsort(runs.axes[first]), np.argsort(runs.axes[second]))
     x, y, codes, status = np.sort(runs.axes[first]), np.sort(runs.axes[second]), cells.codes[order], runs.codes[order]
-    fill_regions(ax, x, y, codes, list(OUTCOMES))
+    fill_regions(ax, x, y, codes, list(OUTCOMES), signs=signs)
     sparse = (np.arange(len(x)) % -(-len(x) // 40) == 0)[:, None] & (np.arange(len(y)) % -(-len(y) // 40) == 0)
     i, j = np.nonzero(sparse & np.isin(status, (MOVING, SADDLE)) & (codes < FIRST_LOSS))
-    if len(i):
+    if unsettled and len(i):
         ax.plot(x[i], y[j], ".", color=INK, markersize=1.6, label="not settled")
     if (codes < 0).any():
         ax.fill([], [], facecolor="white", edgecolor=INK, label="diverged or failed")
@@ -60,7 +63,7 @@ def plot_forecast(
     result: Forecast, cells: OutcomeMap, *, ax: Axes | None = None, folds: FoldCurves | None = None
 ) -> Axes:
     """A forecast's draws on an outcome map, with the 95% range of each threshold below them."""
-    ax, draws = plot_outcome_map(cells, ax=ax, folds=folds, legend=False), result.draws
+    ax, draws = plot_outcome_map(cells, ax=ax, folds=folds, unsettled=False, legend=False), result.draws
     first, second = cells.sweep.axes
     if first != result.parameter:
         raise ValueError(f"the map's first axis must be {result.parameter}, along which the thresholds lie")
