@@ -21,18 +21,20 @@ def alone(model: Model) -> Array:
     That is the largest stable state of the species by itself, migration between its patches included.
     An obligate species gets 0, and one that grows without limit gets infinity.
     """
-    relevant = baseline_parameters(model)
-    key = model.system, model.about.species, *(model.parameters[name] for name in sorted(relevant))
-    if (densities := _known.get(key)) is None:
-        if len(_known) > 20_000:
-            _known.clear()
-        densities = _known[key] = np.sum([alone_state(model, members) for members in model.species], axis=0)
-    return densities.copy()
+    return np.sum([alone_state(model, members) for members in model.species], axis=0)
 
 
 def alone_state(model: Model, members: list[int]) -> Array:
     """The whole state in which only the variables ``members`` are present."""
-    within = np.isin(np.arange(model.system.size), members)
+    key = model.system, tuple(members), *model.values[_relevant(model.system, tuple(members))]
+    if (state := _known.get(key)) is None:
+        if len(_known) > 20_000:
+            _known.clear()
+        state = _known[key] = _largest_stable(model, np.isin(np.arange(model.system.size), members))
+    return state.copy()
+
+
+def _largest_stable(model: Model, within: Array) -> Array:
     for state in sorted(_resting_states(model, within), key=np.sum, reverse=True):
         block = model.jacobian(state)[np.ix_(within, within)]
         if state.any() and np.isfinite(block).all() and np.linalg.eigvals(block).real.max() < 0:
@@ -50,22 +52,19 @@ def _resting_states(model: Model, within: Array) -> list[Array]:
     return list(search_equilibria(model, within))
 
 
-def baseline_parameters(model: Model) -> set[str]:
-    """The parameters that ``alone`` can depend on."""
-    used = _baseline_symbols(model.system, tuple(map(tuple, model.species)))
-    return {name for name, symbol in zip(model.parameters, model.system.p) if symbol in used}
+def baseline_parameters(model: Model, members: list[int] | None = None) -> set[str]:
+    """The parameters that ``alone`` can depend on, for one species or for any."""
+    names, species = list(model.parameters), model.species if members is None else [members]
+    return {names[k] for variables in species for k in _relevant(model.system, tuple(variables))}
 
 
-@lru_cache(maxsize=128)
-def _baseline_symbols(system: System, species: tuple[tuple[int, ...], ...]) -> set[Any]:
-    used = set()
-    for members in species:
-        others = {x: 0 for i, x in enumerate(system.x) if i not in members}
-        for i in members:
-            form = system.rate_forms[i]
-            reduced = form.subs(others)
-            used |= reduced.free_symbols if reduced.free_symbols or reduced == 0 else form.free_symbols
-    return used
+@lru_cache(maxsize=1024)
+def _relevant(system: System, members: tuple[int, ...]) -> list[int]:
+    used, others = set(), {x: 0 for i, x in enumerate(system.x) if i not in members}
+    for form in (system.rate_forms[i] for i in members):
+        reduced = form.subs(others)
+        used |= reduced.free_symbols if reduced.free_symbols or reduced == 0 else form.free_symbols
+    return [k for k, symbol in enumerate(system.p) if symbol in used]
 
 
 def totals(model: Model, states: Array) -> Array:

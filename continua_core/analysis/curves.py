@@ -116,10 +116,12 @@ class Curve:
         squared = (chords**2).sum(axis=1)
         shares = np.clip(((target - at[:-1]) * chords).sum(axis=1) / squared, 0, 1)
         near = ((at[:-1] + shares[:, None] * chords - target) ** 2).sum(axis=1) < 0.01 * squared
-        return any(
-            np.abs(self.between(points[k], points[k + 1], shares[k]).at - target).max() < 1e-6
-            for k in np.flatnonzero(near)
-        )
+        for k in np.flatnonzero(near):
+            closest, tangent = self.between(points[k], points[k + 1], shares[k])
+            gap = target - closest
+            if np.abs(gap - (gap @ tangent) * tangent).max() < 1e-6:  # only a gap across the curve counts
+                return True
+        return False
 
     def zeros(self, points: list[Point], test: Callable[[Point], float]) -> Iterator[tuple[int, Point]]:
         """Each sign change of ``test``, with the number of the point before it.

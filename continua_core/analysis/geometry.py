@@ -149,6 +149,11 @@ def basins(model: Model, window: Any = None, found: Equilibria | None = None, *,
         return Basins(x, y, np.full((cells, cells), -1), attractors)
     decay = np.abs([point.eigenvalues.real for point in attractors])
     t_end = min(60 / decay.min(), 2000 / decay.max(axis=1).min())
-    final = sweep(model, dict(zip(model.variables, (x, y))), t_end=t_end, tolerance=1e-5).final
-    distance = np.array([np.abs((final - point.state) / window).max(axis=-1) for point in attractors])
-    return Basins(x, y, np.where(distance.min(axis=0) < 0.02, distance.argmin(axis=0), -1), attractors)
+    states, index = np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1), np.full((cells, cells), -1)
+    for patience in (1, 20):  # runs that pass close to a saddle need a second, longer leg
+        if (going := (index < 0) & np.isfinite(states).all(axis=-1)).any():
+            starts = dict(zip(model.variables, states[going].T))
+            states[going] = sweep(model, starts, t_end=patience * t_end, paired=True, tolerance=1e-5).final
+            distance = np.array([np.abs((states - point.state) / window).max(axis=-1) for point in attractors])
+            index = np.where(distance.min(axis=0) < 0.02, distance.argmin(axis=0), -1)
+    return Basins(x, y, index, attractors)

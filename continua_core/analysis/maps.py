@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from continua_core.analysis.baseline import alone, baseline_parameters, totals
+from continua_core.analysis.baseline import alone_state, baseline_parameters, totals
 from continua_core.analysis.outcome import OUTCOMES, Outcome, outcome_codes, rii
 from continua_core.conventions import EXTINCTION, NEUTRALITY, Array
 from continua_core.model.model import Model
@@ -52,15 +52,16 @@ def outcome_map(
     if len(model.species) != 2:
         raise ValueError(f"an outcome needs two species; this model has {len(model.species)}")
     runs = sweep(model, axes, start, t_end, paired=paired, extinction=extinction)
-    together, baseline = totals(model, runs.final), totals(model, _baselines(runs))
+    together, baseline = totals(model, runs.final), totals(model, np.add(*(_baseline(runs, one) for one in model.species)))
     return OutcomeMap(runs, rii(together, baseline), outcome_codes(together, baseline, neutrality, extinction))
 
 
-def _baselines(runs: Sweep) -> Array:
+def _baseline(runs: Sweep, members: list[int]) -> Array:
     model, varied = runs.model, runs.varied()
-    names = sorted(baseline_parameters(model) & varied.keys())
+    names = sorted(baseline_parameters(model, members) & varied.keys())
     if not names:
-        return alone(model)
-    cases, case_of_cell = np.unique(np.stack([varied[name].ravel() for name in names], 1), axis=0, return_inverse=True)
-    solved = np.array([alone(model.replace(**dict(zip(names, case)))) for case in progress_bar(cases)])
-    return solved[case_of_cell].reshape(runs.final.shape)
+        return alone_state(model, members)
+    values = np.column_stack([varied[name].ravel() for name in names])
+    cases, case_of_cell = np.unique(values, axis=0, return_inverse=True)
+    solved = [alone_state(model.replace(**dict(zip(names, case))), members) for case in progress_bar(cases)]
+    return np.array(solved)[case_of_cell].reshape(runs.final.shape)

@@ -19,6 +19,7 @@ def plot_branches(diagram: Diagram, variable: str | None = None, *, ax: Axes | N
         raise unknown("variable", variable, model.variables)
     ax, row = axes_for(ax), model.variables.index(variable)
     width = max((curve.values.max() - curve.values.min() for curve in diagram.curves), default=1)
+    height = max((curve.states[:, row].max() for curve in diagram.curves), default=1) or 1
     for curve in diagram.curves:
         looks = [(stable, outcome if stable else None) for stable, outcome in zip(curve.stable, curve.outcomes)]
         for (stable, outcome), steps in groupby(range(len(looks) - 1), key=looks.__getitem__):
@@ -33,7 +34,11 @@ def plot_branches(diagram: Diagram, variable: str | None = None, *, ax: Axes | N
             if outcome and x.max() - x.min() > 0.05 * width:
                 middle = abs(x - (x.max() + x.min()) / 2).argmin()
                 text = outcome.value.replace("species ", "")
-                ax.annotate(text, (x[middle], y[middle]), (0, 7), textcoords="offset points", ha="center", fontsize=7.5)
+                slope = (y[-1] - y[0]) / (x[-1] - x[0]) * width / height
+                side = "center" if abs(slope) < 0.45 else "right" if slope > 0 else "left"
+                halo = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+                look = {"textcoords": "offset points", "ha": side, "fontsize": 8, "path_effects": halo}
+                ax.annotate(text, (x[middle], y[middle]), (0, 7), **look)  # type: ignore[arg-type]
     for point in diagram.points:
         if point.kind in MARKERS:
             place = point.parameters[diagram.parameter], point.state[row]

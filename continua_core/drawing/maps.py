@@ -62,18 +62,18 @@ def plot_fold_curves(folds: FoldCurves, *, ax: Axes | None = None, legend: bool 
 def plot_forecast(
     result: Forecast, cells: OutcomeMap, *, ax: Axes | None = None, folds: FoldCurves | None = None
 ) -> Axes:
-    """A forecast's draws on an outcome map, with the 95% range of each threshold below them."""
+    """A forecast's draws on an outcome map, with the 95% range of each threshold above it."""
     ax, draws = plot_outcome_map(cells, ax=ax, folds=folds, unsettled=False, legend=False), result.draws
     first, second = cells.sweep.axes
     if first != result.parameter:
         raise ValueError(f"the map's first axis must be {result.parameter}, along which the thresholds lie")
     heights = draws.get(second, np.full(len(draws), cells.sweep.model.parameters[second]))
     ax.plot(draws[first][:400], heights[:400], "o", color=INK, alpha=0.45, markersize=2.5, markeredgewidth=0, label="plausible values")
-    for height, column, marker, label in ((0.09, "neutral", "o", "change of sign"), (0.04, "collapse", "s", "collapse")):
+    for height, column, marker, label in ((1.09, "neutral", "o", "change of sign"), (1.04, "collapse", "s", "collapse")):
         if draws[column].notna().any():
             ends = draws[column].quantile([0.025, 0.5, 0.975])
             marks = {"marker": marker, "markevery": [1], "markerfacecolor": "white", "label": f"{label}: median, 95% range"}
-            ax.plot(ends, [height] * 3, color=INK, linestyle="-", transform=ax.get_xaxis_transform(), **marks)
+            ax.plot(ends, [height] * 3, color=INK, linestyle="-", transform=ax.get_xaxis_transform(), clip_on=False, **marks)
     side_legend(ax)
     return ax
 

@@ -1,0 +1,1 @@
+"""The teacher's commands: building the assignments, and grading them."""
