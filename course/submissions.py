@@ -51,10 +51,10 @@ def grade_one(path: Path, label: str, assignment: str, grader: Path, seconds: fl
         return result.ended("no ID", "student_id is not filled in, so no answer can be checked")
     # The answers are checked against the ID in the table, whatever the notebook later does to the variable.
     notebook.cells.append(nbformat.v4.new_code_cell(f"student_id = {result.student_id!r}"))
-    notebook.metadata.setdefault("otter", {})["assignment_name"] = assignment
+    notebook.metadata["otter"]["assignment_name"] = assignment
     notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        nbformat.write(notebook, Path(scratch, "submission.ipynb"))
+        nbformat.write(notebook, Path(scratch, f"{grader.stem}.ipynb"))  # its self-checks look for this name
         if not _run(Path(scratch), grader, seconds):
             return result.ended("timed out", f"still running after {seconds:g} seconds; look for an endless loop")
         report = Path(scratch, "result.json")
@@ -87,7 +87,7 @@ def _identity(notebook: Any) -> tuple[str, str]:
 
 def _run(scratch: Path, grader: Path, seconds: float) -> bool:
     """Whether the run ended in time. If not, it is killed together with its kernel."""
-    command = [sys.executable, "-m", "course.runner", "submission.ipynb", str(grader), "result.json"]
+    command = [sys.executable, "-m", "course.runner", f"{grader.stem}.ipynb", str(grader), "result.json"]
     quiet = {"TQDM_DISABLE": "1", "MPLBACKEND": "agg", "PYTHONUTF8": "1", "PYTHONPATH": str(ROOT)}
     private = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(scratch))
     pipes: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
