@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import continua_core as cc
+
+
+def test_two_totals_give_jeffreys_interval():
+    estimate = cc.estimate_p(944, 258)
+    assert estimate.value == pytest.approx(944 / 1202)
+    assert estimate.interval == pytest.approx(stats.beta.ppf([0.025, 0.975], 944.5, 258.5))
+
+
+@pytest.mark.parametrize(("plants", "likeness"), [(6, 4), (25, 4), (25, 1e6)])
+def test_the_interval_covers_the_truth_when_individuals_differ(plants, likeness):
+    rng, covered = np.random.default_rng(1), []
+    for _ in range(300):
+        events = rng.integers(10, 80, plants)
+        good = rng.binomial(events, rng.beta(0.7 * likeness, 0.3 * likeness, plants))
+        low, high = cc.estimate_p(good, events - good).interval
+        covered.append(low <= 0.7 <= high)
+    assert 0.91 <= np.mean(covered) <= 0.995
+
+
+def test_single_events_in_groups_equal_their_counts():
+    one_by_one = cc.estimate_p([1, 1, 1, 0, 0, 0, 1], [0, 0, 0, 1, 1, 1, 0], group=[*"aaabbcc"])
+    assert one_by_one == cc.estimate_p([3, 0, 1], [0, 2, 1])
+
+
+def test_weights_shift_p_and_their_unit_does_not_matter():
+    grams, kilos = (cc.estimate_p([5, 2, 4], [1, 6, 3], weight=np.array([3, 1, 2]) * unit) for unit in (1000, 1))
+    assert grams.value == pytest.approx(25 / 40)
+    assert grams.interval == pytest.approx(kilos.interval)
+
+
+def test_no_helpful_event_still_leaves_doubt():
+    low, high = cc.estimate_p([0, 0, 0], [50, 50, 50]).interval
+    assert low == 0 < 0.3 < high
+
+
+@pytest.mark.parametrize(("counts", "message"), [((0, 0), "no events"), ((-1, 4), "positive must not be negative"), (([1, 2], [1]), "one value for each")])
+def test_bad_counts_are_named(counts, message):
+    with pytest.raises(ValueError, match=message):
+        cc.estimate_p(*counts)
+
+
+def test_the_events_needed_give_the_stated_power():
+    count = cc.events_needed(0.7, 0.6)
+    excluded = stats.binom.isf(0.025, count, 0.6)
+    assert stats.binom.sf(excluded, count, 0.7) == pytest.approx(0.8, abs=0.04)
+    assert cc.events_needed(0.7, 0.6, design_effect=3) == pytest.approx(3 * count, abs=3)
+
+
+def test_a_forecast_matches_a_model_with_known_thresholds():
+    model = cc.Model({"x": "x*(1 - x + 4*(P1 - s)*y)", "y": "y*(1 - y)"}, P1=0.5, s=0.5)
+    estimate = cc.estimate_p(11, 9)
+    result = cc.forecast(model, {"P1": estimate, "s": 0.505}, (1, 1), 1e4, draws=1500, neutrality=0)
+    belief = stats.beta(11.5, 9.5)
+    assert result.probabilities["commensalism (+, 0)"] == pytest.approx(belief.sf(0.505), abs=0.03)
+    assert result.distances["median"].tolist() == pytest.approx(belief.median() - np.array([0.505, 0.255]), abs=0.01)
+    ranged = cc.forecast(model, {"s": (0.4, 0.8)}, (1, 1), 1e4, draws=1000)
+    assert ranged.distances.above.neutral == pytest.approx(0.25, abs=0.04)

@@ -1,0 +1,116 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tomllib
+import venv
+
+import nbformat
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+import continua_core as cc
+
+
+@pytest.fixture(scope="module")
+def project(root):
+    return tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+def copy_source(root, target):
+    shutil.copytree(root / "continua_core", target / "continua_core", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(root / name, target)
+    return target
+
+
+def nbval(python, notebook):
+    command = [python, "-m", "pytest", "--nbval", "--nbval-current-env", "-q", "-p", "no:cacheprovider", notebook.name]
+    return subprocess.run(command, cwd=notebook.parent, capture_output=True, text=True, check=False)
+
+
+def test_conda_gets_the_same_dependencies(root, project):
+    python, _, *packages, with_pip = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
+    assert python.startswith("python" + project["requires-python"])
+    assert packages == project["dependencies"]
+    assert with_pip == {"pip": [f"-e .[{','.join(name for name in project['optional-dependencies'] if name != 'bench')}]"]}
+
+
+def test_every_dependency_is_pinned_within_its_range(root, project):
+    pins = [Requirement(line) for line in (root / "requirements.txt").read_text().splitlines() if line[0] != "#"]
+    assert not any(pin.url for pin in pins)
+    extras = [line for name, lines in project["optional-dependencies"].items() if name != "bench" for line in lines]
+    for wanted in map(Requirement, project["dependencies"] + extras):
+        versions = [str(pin.specifier).removeprefix("==") for pin in pins if pin.name == wanted.name]
+        assert versions, wanted
+        assert all(version in wanted.specifier for version in versions), wanted
+
+
+def test_the_api_reference_lists_every_name(root):
+    listed = re.findall(r"auto\w+:: (\w+)", (root / "chapters" / "api.md").read_text(encoding="utf-8"))
+    assert set(cc.__all__) - set(listed) == {"EXTINCTION", "NEUTRALITY"}
+
+
+def test_imports_run_one_way(root):
+    layers = ["model", "solving", "analysis", "networks", "effects", "field", "drawing", "widgets"]
+    for k, layer in enumerate(layers):
+        text = "".join(path.read_text(encoding="utf-8") for path in (root / "continua_core" / layer).glob("*.py"))
+        assert set(re.findall(r"from continua_core\.(\w+)", text)) <= {"conventions", *layers[: k + 1]}
+
+
+def test_the_readmes_example_prints_what_it_says(root, capsys):
+    code, printed = re.search(r"```python\n(.*?)```\s+```text\n(.*?)```", (root / "README.md").read_text(encoding="utf-8"), re.S).groups()
+    exec(code, {})
+    assert capsys.readouterr().out == printed
+
+
+def test_every_chapter_has_outputs_for_nbval_to_compare(root):
+    for path in (root / "chapters").glob("*.ipynb"):
+        cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+        assert all(cell.execution_count for cell in cells), f"run: python tasks.py refresh chapters/{path.name}"
+
+
+def test_a_changed_coefficient_makes_nbval_fail(root, tmp_path):
+    """Only one cell is kept, so that the proof is quick. The changed copy of the core is the one beside it."""
+    paper = copy_source(root, tmp_path) / "continua_core" / "papers" / "holland.py"
+    notebook = nbformat.read(root / "chapters" / "holland.ipynb", 4)
+    kept = ("cc.use_style()", "model = cc.consumer_resource()", 'cc.equilibria(model.preset("3e"))')
+    notebook.cells = [cell for cell in notebook.cells if any(text in cell.source for text in kept)]
+    nbformat.write(notebook, tmp_path / "holland.ipynb")
+    paper.write_text(paper.read_text(encoding="utf-8").replace("_two_way(0.26,", "_two_way(0.261,"), encoding="utf-8")
+    result = nbval(sys.executable, tmp_path / "holland.ipynb")
+    assert "1 failed, 2 passed" in result.stdout
+    assert "Cell outputs differ" in result.stdout
+
+
+@pytest.mark.parametrize(("route", "chapter"), [("wheel", "vazquez"), ("git", "primer")])
+def test_a_chapter_runs_outside_the_checkout(root, tmp_path, route, chapter):
+    """The new environment borrows this one's dependencies, but not its link to the checkout."""
+    source, pip = copy_source(root, tmp_path / "source"), [sys.executable, "-m", "pip", "--quiet"]
+    offline = ["--no-deps", "--no-build-isolation", "--no-index"]
+    if route == "wheel":
+        subprocess.run([*pip, "wheel", *offline, "--wheel-dir", tmp_path, source], check=True)
+        package = next(tmp_path.glob("*.whl"))
+    else:
+        if not shutil.which("git"):
+            pytest.skip("git is not on PATH")
+        identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
+        for command in (["init"], ["add", "."], [*identity, "commit", "-m", "Copy"]):
+            subprocess.run(["git", *command], cwd=source, check=True, capture_output=True)
+        package = f"git+{source.as_uri()}"
+    venv.create(tmp_path / "env", symlinks=os.name != "nt")
+    paths = sysconfig.get_paths("venv", vars={"base": tmp_path / "env", "platbase": tmp_path / "env"})
+    subprocess.run([*pip, "install", *offline, "--target", paths["purelib"], package], check=True)
+    (tmp_path / paths["purelib"] / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    python, desk = shutil.which("python", path=paths["scripts"]), tmp_path / "desk"
+    desk.mkdir()
+    probe = "import continua_core as cc; print(cc.__file__, len(cc.stored_experiment()))"
+    found = subprocess.run([python, "-c", probe], cwd=desk, capture_output=True, text=True, check=True).stdout
+    assert found.startswith(paths["purelib"])
+    assert found.split()[-1] == "14400"
+    shutil.copy(root / "chapters" / f"{chapter}.ipynb", desk)
+    result = nbval(python, desk / f"{chapter}.ipynb")
+    assert result.returncode == 0, result.stdout
