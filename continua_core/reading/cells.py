@@ -86,6 +86,7 @@ def _split(text: str) -> tuple[Rows, str]:
         cells = [cell.strip() for row in islice(rows(delimiter), 200) if len(row) > 1 for cell in row]
         return sum(bool(_DIGITS.fullmatch(cell)) or not set(cell) & set(_DELIMITERS) for cell in cells)
 
+    _check_size(max(map(text.count, _DELIMITERS + "\r\n")))
     try:
         if declared := re.match(r'"?sep=(.)"?\r?\n', text):
             delimiter, text = declared[1], text[declared.end() - 1 :]
@@ -95,7 +96,7 @@ def _split(text: str) -> tuple[Rows, str]:
             ends_in_numbers = sum(len(row) > 1 and bool(_DIGITS.fullmatch(row[-1])) for row in spaced)
             if clean_cells(delimiter) < len(spaced) < 2 * ends_in_numbers + 1:
                 delimiter = " "
-        _check_size(text.count(delimiter) + max(text.count("\n"), text.count("\r")))
+        _check_size(text.count(delimiter))
         return [[tidy(cell) for cell in row] for row in rows(delimiter)], delimiter
     except csv.Error as problem:
         raise ValueError(f"it cannot be split into cells ({problem}); look for an unclosed quote") from None

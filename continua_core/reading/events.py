@@ -33,7 +33,7 @@ def read_events(
     ``negative`` name their columns. ``group`` is the column of individuals or sites; without it, each row is
     its own. ``weight`` is a column that says how much each event counts. Files are read as by ``read_network``.
     """
-    with open_table(path, sheet, encoding, decimal) as table:
+    with open_table(path, sheet, encoding, decimal, headings=False) as table:
         if outcome is None and "outcome" in map(str.casefold, table.names):
             outcome = "outcome"
         given = {"positive": positive, "negative": negative}

@@ -44,7 +44,7 @@ def read_network(
     """
     if rows not in ("plants", "animals"):
         raise ValueError(f"rows must be 'plants' or 'animals'; got {rows!r}")
-    with open_table(path, sheet, encoding, decimal) as table:
+    with open_table(path, sheet, encoding, decimal, headings=True) as table:
         if len(table.header) < 2:
             raise ValueError("it has one column; separate the cells with commas, semicolons or tabs")
         pair = _name_columns(table, plant, animal, rows)

@@ -99,14 +99,17 @@ class Table:
 
 
 @contextmanager
-def open_table(path: str | Path, sheet: str | None, encoding: str | None, decimal: str | None) -> Iterator[Table]:
-    """The file's table. An error raised while it is open gains the file's name."""
+def open_table(path: str | Path, sheet: str | None, encoding: str | None, decimal: str | None, *, headings: bool) -> Iterator[Table]:
+    """The file's table. An error raised while it is open gains the file's name.
+
+    With ``headings``, a row with one filled cell in an otherwise full table is a heading, and is left out.
+    """
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ','; got {decimal!r}")
     if not isinstance(path, str | Path):
         raise ValueError(f"expected the path of a file; got {path!r:.60}")
     try:
-        yield _find_table(*read_cells(path, sheet, encoding), decimal)
+        yield _find_table(*read_cells(path, sheet, encoding), decimal, headings)
     except ValueError as problem:
         raise ValueError(f"{Path(path).name}: {problem}") from None
 
@@ -129,7 +132,7 @@ def _filled(row: list[Cell]) -> int:
     return len(row) - row.count("")
 
 
-def _find_table(cells: Rows, delimiter: str, decimal: str | None) -> Table:
+def _find_table(cells: Rows, delimiter: str, decimal: str | None, headings: bool) -> Table:
     lines = [(number, row) for number, row in enumerate(cells, start=1) if _filled(row)]
     if len(lines) < 2:
         raise ValueError("it is empty, or has a header and no rows; check that it is the right file")
@@ -149,7 +152,8 @@ def _find_table(cells: Rows, delimiter: str, decimal: str | None) -> Table:
     for k in body:
         worded = bool(_NOTE.match(_first(lines[k][1]))) and not any(map(is_number, grid[k][1:]))
         after_gap = lines[k][0] > lines[k - 1][0] + 1 or k - 1 in notes[-1:]
-        if worded or not _filled(grid[k]) or (len(used) > 1 and _filled(grid[k]) == 1 and (after_gap or not uses_blanks)):
+        lone = len(used) > 1 and _filled(grid[k]) == 1 and (after_gap or (headings and not uses_blanks))
+        if worded or lone or not _filled(grid[k]):
             notes.append(k)
     warn_dropped([lines[k] for k in notes], "lines with no data")
     warn_dropped([lines[k] for k in repeats], "the repeated header")

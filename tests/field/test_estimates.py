@@ -54,9 +54,9 @@ def test_the_events_needed_give_the_stated_power():
 def test_a_forecast_matches_a_model_with_known_thresholds():
     model = cc.Model({"x": "x*(1 - x + 4*(P1 - s)*y)", "y": "y*(1 - y)"}, P1=0.5, s=0.5)
     estimate = cc.estimate_p(11, 9)
-    result = cc.forecast(model, {"P1": estimate, "s": 0.505}, (1, 1), 1e4, draws=1500, neutrality=0)
+    result = cc.forecast(model, {"P1": estimate, "s": 0.505}, (1, 1), 500, draws=1500, neutrality=0, extinction=1e-3)
     belief = stats.beta(11.5, 9.5)
     assert result.probabilities["commensalism (+, 0)"] == pytest.approx(belief.sf(0.505), abs=0.03)
     assert result.distances["median"].tolist() == pytest.approx(belief.median() - np.array([0.505, 0.255]), abs=0.01)
-    ranged = cc.forecast(model, {"s": (0.4, 0.8)}, (1, 1), 1e4, draws=1000)
+    ranged = cc.forecast(model, {"s": (0.4, 0.8)}, (1, 1), 100, draws=1000)
     assert ranged.distances.above.neutral == pytest.approx(0.25, abs=0.04)

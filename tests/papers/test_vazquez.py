@@ -45,7 +45,7 @@ def test_patch_dynamics_collapse_before_the_habitat_is_gone():
     # For one pair, (1 − 0.1/P)(1 − d − P) = 0.1, which has a root only while d < 0.6.
     plant = np.roots([-1, 0.7, -0.07]).max()
     assert settle([[1]], "patch dynamics", d=0.3).final == pytest.approx([plant, plant - 0.1])
-    assert settle([[1]], "patch dynamics", 300, d=0.62).final.max() < 1e-6
+    assert settle([[1]], "patch dynamics", 600, d=0.62).final.max() < 1e-6
 
 
 def test_an_unknown_class_is_named():

@@ -7,7 +7,7 @@ from continua_core.solving.compiled import compiled_growth
 OWN = cc.Model({"N": "r*N*exp(-N/K) - a*N*P", "P": "a*N*P - m*P"}, r=1, K=4, a=0.5, m=0.3)
 EXPLORERS = {
     "Gómez": (cc.dual_outcome(), {"across": ("P1", "P2")}),
-    "Holland": (cc.consumer_resource(), {}),
+    "Holland": (cc.consumer_resource().preset("3a"), {}),
     "Interaction Function": (cc.interaction_function(), {"follow": "K1"}),
     "mycorrhiza": (cc.mycorrhiza(), {}),
     "patches": (cc.patch_example(6), {"sliders": ["gamma1", "gamma2", "delta1", "delta2"]}),

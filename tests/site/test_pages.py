@@ -1,0 +1,87 @@
+import json
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+
+import pytest
+import yaml
+from bs4 import BeautifulSoup
+
+ROOT = Path(__file__).parents[2]
+PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
+RAW_MARKUP = re.compile(r"\\[a-zA-Z]{2,}|\$|:::|\{cite|\*\*|``")
+PROSE = """() => {
+    const article = document.querySelector("article").cloneNode(true);
+    article.querySelectorAll("pre, code, script, style, mjx-container, dt.sig").forEach((node) => node.remove());
+    return document.title + article.textContent;
+}"""
+
+
+def parse(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_renders_on_a_phone(visit, name):
+    page = visit(name, from_disk=False, viewport={"width": 390, "height": 800})
+    page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+    page.evaluate("document.querySelectorAll('details').forEach((folded) => (folded.open = true))")
+    assert not RAW_MARKUP.findall(page.evaluate(PROSE))
+    assert page.locator("mjx-merror").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.evaluate("[...document.images].filter((image) => !image.naturalWidth).length") == 0
+    alts = page.evaluate("[...document.querySelectorAll('article img')].map((image) => image.alt)")
+    assert all(len(alt.split()) > 5 for alt in alts)
+    assert page.locator("script[type*='jupyter.widget']").count() == 0
+
+
+def test_maths_renders_from_disk(visit):
+    page = visit("chapters/gomez")
+    page.wait_for_selector(".cell_output mjx-container[display]")
+    assert page.locator("mjx-container").count() > 20
+
+
+def test_search_finds_a_chapter(visit):
+    page = visit("search", "?q=lobsters", from_disk=False)
+    assert "Interaction Function" in page.wait_for_selector("ul.search li a").inner_text() + page.inner_text("ul.search")
+
+
+def test_every_link_leads_somewhere_and_no_address_is_invented(site):
+    pages = {path: parse(path) for path in (site / f"{name}.html" for name in PAGES)}
+    has_address = bool(yaml.safe_load((ROOT / "_config.yml").read_text())["repository"]["url"])
+    for path, page in pages.items():
+        for link in (urlparse(anchor["href"]) for anchor in page.select("a[href]")):
+            if link.scheme:
+                assert has_address or link.netloc == "doi.org", link.geturl()
+                continue
+            target = (path.parent / unquote(link.path)).resolve() if link.path else path
+            assert target.exists(), (path.name, link.path)
+            assert not link.fragment or pages[target].find(id=unquote(link.fragment)), (path.name, link.fragment)
+
+
+def test_each_chapter_offers_its_notebook_and_no_solution_is_published(site):
+    for notebook in (ROOT / "chapters").glob("*.ipynb"):
+        link = parse(site / "chapters" / f"{notebook.stem}.html").select_one("a[href$='.ipynb']")
+        assert (site / "chapters" / link["href"]).read_bytes() == notebook.read_bytes()
+    texts = [path for path in site.rglob("*") if path.suffix in (".html", ".ipynb", ".md", ".txt") or path.name == "searchindex.js"]
+    assert not [path for path in texts if re.search(b"BEGIN SOLUTION|test_value", path.read_bytes())]
+
+
+def test_one_address_switches_on_binder_and_colab(tmp_path):
+    for folder in ("_site", "_static"):
+        shutil.copytree(ROOT / "chapters" / folder, tmp_path / "chapters" / folder)
+    shutil.copy(ROOT / "chapters" / "references.bib", tmp_path / "chapters")
+    notebook = json.loads((ROOT / "chapters" / "primer.ipynb").read_text(encoding="utf-8"))
+    (tmp_path / "chapters" / "primer.ipynb").write_text(json.dumps(notebook | {"cells": notebook["cells"][:1]}))
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: chapters/primer\n")
+    config = re.sub(r"(?m)^  url: .*", "  url: https://github.com/owner/book", (ROOT / "_config.yml").read_text())
+    (tmp_path / "_config.yml").write_text(config.replace("execute_notebooks: force", "execute_notebooks: 'off'"))
+    subprocess.run([sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", tmp_path], check=True)
+    links = " ".join(anchor["href"] for anchor in parse(tmp_path / "_build/html/chapters/primer.html").select("a[href]"))
+    assert "https://mybinder.org/v2/gh/owner/book/main?urlpath=lab/tree/chapters/primer.ipynb" in links
+    assert "https://colab.research.google.com/github/owner/book/blob/gh-pages/_colab/chapters/primer.ipynb" in links
+    first = json.loads((tmp_path / "_build/html/_colab/chapters/primer.ipynb").read_text())["cells"][0]
+    assert first["source"].endswith("git+https://github.com/owner/book@main")
