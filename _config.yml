@@ -30,6 +30,8 @@ sphinx:
     bibtex_reference_style: author_year
     html_static_path: [chapters/_static]
     html_favicon: chapters/_static/compass.svg
+    html_context:
+      default_mode: auto
     language: en
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
@@ -39,5 +41,6 @@ sphinx:
     html_theme_options:
       logo:
         text: Continua
+      navbar_persistent: []
       navigation_with_keys: false
       use_fullscreen_button: false

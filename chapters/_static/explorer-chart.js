@@ -92,7 +92,7 @@
     }
 
     text([x, y], words) {
-      this.plot.append(svg("text", { x: this.x(x), y: this.y(y) + 4, class: "signs" }, words));
+      this.svg.append(svg("text", { x: this.x(x), y: this.y(y) + 4, class: "signs" }, words));
     }
 
     // Fills a grid from numerics.regions. outcomeOf(code) is a position in `outcomes`.

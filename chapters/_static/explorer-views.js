@@ -74,6 +74,7 @@
     const there = p.slice();
     for (const { index } of axes) there[index] = 0;
     const outcomeAt = (...shares) => {
+      shares[0] = 1e-4 + 0.9997 * shares[0]; // off the diagonal, where equal species would balance on a saddle
       axes.forEach(({ index, low, high }, k) => (there[index] = low + (high - low) * shares[k]));
       const { final } = run(model, there, start, model.tEnd, { tolerance: fine ? 1e-4 : 1e-3, maxSteps: 1000 });
       return final ? outcome(model, final, model.acrossMovesBaseline ? alone(model, there, scale) : apart) : -1;

@@ -38,9 +38,9 @@ document.addEventListener("DOMContentLoaded", () => {
       this.readout = html("p", { class: "readout", role: "status" });
       this.notice = html("p", { class: "notice", role: "status" });
       this.charts = this.model.views.map((view, k) => this.makeChart(view.split(" "), k));
-      const pictures = html("div", { class: `views of-${this.charts.length}` }, ...this.charts.map((chart) => chart.node));
+      const pictures = html("div", { class: "views" }, ...this.charts.map((chart) => chart.node));
       const sliders = html("div", { class: "sliders" }, ...this.makeSliders());
-      root.append(html("div", { class: "continua-live" }, this.makeButtons(), sliders, pictures, this.readout));
+      root.append(html("div", { class: "continua-live" }, this.makeButtons(), sliders, this.readout, pictures));
       this.reset();
       this.restore(new URLSearchParams(location.search));
       this.update();
@@ -111,7 +111,7 @@ document.addEventListener("DOMContentLoaded", () => {
         event.stopPropagation(); // the theme turns the page on an arrow key
         const [axis, way] = ARROWS[event.key];
         const [low, high] = axis ? chart.ySpan : chart.xSpan;
-        act(read().with(axis, Math.min(high, Math.max(low, read()[axis] + (way * (high - low)) / 40))));
+        act(read().with(axis, Math.min(high, Math.max(low, read()[axis] + (way * (high - low)) / 50))));
       });
       if (chart.view !== "map") return chart.svg.addEventListener("click", (event) => act(chart.valuesAt(event)));
       chart.svg.addEventListener("pointerdown", (event) => {

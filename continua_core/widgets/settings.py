@@ -41,7 +41,7 @@ class Settings:
         if len(self.start) != 2:
             return ["series", "history"] if self.follow else ["series"]
         if self.across:
-            return ["map", "plane", "series", "compass"]
+            return ["map", "plane", "compass", "series"]
         return ["plane", "history", "series"] if self.follow else ["plane", "series"]
 
 

@@ -85,7 +85,7 @@ def test_the_point_can_be_dragged_and_moved_by_keys(visit):
     page.mouse.move(box["x"] + box["width"] + 5, box["y"] - 5, steps=4)
     page.mouse.up()
     assert "mutualism" in page.inner_text(".readout")
-    for _ in range(24):
+    for _ in range(30):
         chart.press("ArrowLeft")
     assert page.evaluate(SCENE)["values"]["P1"] == pytest.approx(0.4)
     assert "species 1 extinct" in page.inner_text(".readout")
