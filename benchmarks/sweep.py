@@ -1,7 +1,8 @@
 """``sweep`` on the 16 grids of Gómez's Fig. 2, against a loop of SciPy's LSODA and heyoka's batch integrator.
 
 All run on one core. Each gets the loosest tolerance that keeps it within 0.001 individuals of a tight reference,
-away from the boundaries of basins. heyoka is skipped, with a note, where it is not installed.
+away from the boundaries of basins. Checking that for SciPy takes a few minutes. heyoka is skipped, with a note,
+where it is not installed.
 """
 
 import importlib.util
@@ -80,11 +81,10 @@ def best_time(run: Callable[[], Array], repeats: int = 5) -> float:
 
 def compare() -> None:
     reference = with_continua(1e-12)
-    sample = np.random.default_rng(0).choice(len(CELLS), 1500, replace=False)
     survivors = ((reference > 1e-3) @ [1, 2]).reshape(16, 101, 101)
     away = (ndimage.maximum_filter(survivors, (1, 3, 3)) == ndimage.minimum_filter(survivors, (1, 3, 3))).ravel()
-    sample = sample[away[sample]]
-    check = np.abs(with_scipy(CELLS[sample[:300]], 1e-12, "DOP853") - reference[sample[:300]]).max()
+    shuffled = np.random.default_rng(0).permutation(np.flatnonzero(away))
+    check = np.abs(with_scipy(CELLS[shuffled[:300]], 1e-12, "DOP853") - reference[shuffled[:300]]).max()
     print(f"{len(CELLS):,} cells, {away.mean():.0%} of them away from boundaries. The reference is within {check:.0e} of DOP853.")
 
     def error(final: Array) -> float:
@@ -92,7 +92,7 @@ def compare() -> None:
 
     ours = best_time(with_continua) / len(CELLS)
     print(f"Continua, by default: {1e6 * ours:.2f} µs a cell, error {error(with_continua()):.0e}")
-    tolerances = 10.0 ** -np.arange(4, 12, 0.5)
+    tolerances = 10.0 ** -np.arange(2, 12, 0.5)
     loosest = next(tolerance for tolerance in tolerances if error(with_continua(tolerance)) < ACCURACY)
     matched = best_time(partial(with_continua, loosest)) / len(CELLS)
     print(f"Continua, at {loosest:.0e}: {1e6 * matched:.2f} µs a cell")
@@ -100,8 +100,18 @@ def compare() -> None:
     def report(name: str, seconds: float) -> None:
         print(f"{name}: {1e6 * seconds:,.2f} µs a cell; {seconds / ours:,.1f} times the default, {seconds / matched:,.1f} times the other")
 
-    tolerance = next(t for t in tolerances if np.abs(with_scipy(CELLS[sample], t) - reference[sample]).max() < ACCURACY)
-    report(f"solve_ivp at {tolerance:.0e}, on a sample", best_time(partial(with_scipy, CELLS[sample], tolerance), 2) / len(sample))
+    suspects: list[int] = []
+
+    def scipy_passes(tolerance: float) -> bool:
+        """Stops at the first bad cell, and tries the cells that have failed before first."""
+        for cell in [*suspects, *shuffled]:
+            if not np.abs(with_scipy(CELLS[[cell]], tolerance) - reference[cell]).max() < ACCURACY:
+                suspects.append(cell)
+                return False
+        return True
+
+    tolerance, sample = next(filter(scipy_passes, tolerances)), CELLS[shuffled[:2000]]
+    report(f"solve_ivp at {tolerance:.0e}, timed on a sample", best_time(partial(with_scipy, sample, tolerance), 2) / len(sample))
     if importlib.util.find_spec("heyoka") is None:
         print("heyoka is skipped: pip install --only-binary=:all: heyoka")
         return

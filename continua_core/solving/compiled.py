@@ -14,19 +14,23 @@ import sympy as sp
 from sympy.printing.pycode import PythonCodePrinter
 
 from continua_core.model.system import System
+from continua_core.solving import tableau
 
 #: The number of runs that advance together.
 LANES = 64
+ABSENT = -1e300  # the log density of a species at zero
+UNDEFINED = -1e200  # stands in for a NaN slope, which would spoil the lane's next run
 
 TEMPLATE = """\
 import math
 from numba import cfunc, types
+from continua_core.solving.tableau import quick_exp
 
 pointer = types.CPointer(types.float64)
 
 
 @cfunc(types.void(pointer, pointer, pointer), cache={cache}, error_model="numpy", fastmath={{"contract"}})
-def growth(x, p, out):
+def growth(u, p, out):
     for lane in range({lanes}):
         {body}
 """
@@ -45,10 +49,17 @@ class _Printer(PythonCodePrinter):
 def _body(system: System) -> str:
     shared, forms = sp.cse(system.growth_forms, symbols=sp.numbered_symbols("s"))
     code = _Printer().doprint
-    lines = [f"{x} = x[{i * LANES} + lane]" for i, x in enumerate(system.x)]
+    lines = []
+    for i, (x, logarithmic) in enumerate(zip(system.x, system.per_capita)):
+        lines.append(f"at = u[{i * LANES} + lane]")
+        lines.append(f"{x} = quick_exp(at) * (at > {ABSENT})" if logarithmic else f"{x} = max(at, 0.0)")
     lines += [f"{p} = p[{i * LANES} + lane]" for i, p in enumerate(system.p)]
     lines += [f"{name} = {code(form)}" for name, form in shared]
-    lines += [f"out[{i * LANES} + lane] = {code(form)}" for i, form in enumerate(forms)]
+    for i, (x, logarithmic, form) in enumerate(zip(system.x, system.per_capita, forms)):
+        held = f"{x} == 0" if logarithmic else f"({x} == 0) & (not slope > 0)"
+        lines.append(f"slope = {code(form)}")
+        lines.append(f"slope = slope if abs(slope) < {-UNDEFINED} else {UNDEFINED}")
+        lines.append(f"out[{i * LANES} + lane] = 0.0 if {held} else slope")
     return "\n        ".join(lines)
 
 
@@ -65,10 +76,14 @@ def _store(name: str, source: str) -> Path:
 
 @lru_cache(maxsize=128)
 def compiled_growth(system: System) -> Any:
-    """``growth(x, p, out)`` over ``LANES`` runs. The source holds only generated names, never a user's text."""
+    """``growth(u, p, out)``: the slopes of ``LANES`` runs, where u is in logs for growth per head.
+
+    One loop does it all, so that its divisions overlap its exponentials. The source holds only generated names,
+    never a user's text.
+    """
     body = _body(system)
     source = TEMPLATE.format(cache=True, lanes=LANES, body=body)
-    name = "continua_growth_" + hashlib.sha256(source.encode()).hexdigest()[:24]
+    name = "continua_growth_" + hashlib.sha256(source.encode() + Path(tableau.__file__).read_bytes()).hexdigest()[:24]
     try:
         filename = str(_store(name, source))  # Numba caches only what comes from a file
     except OSError:
