@@ -1,12 +1,12 @@
 """Usage: python tasks.py COMMAND
 
-  book                   run every notebook and build the site in _build/html
-  test [PYTEST OPTIONS]  run the unit tests, the notebooks and, if Chromium is on PATH, the site's tests
-  lab                    open the notebooks in JupyterLab
-  assignments            write student copies, solutions and graders to _build/assignments
-  grade NAME FOLDER      grade a folder of submissions into a CSV (add --help for the options)
-  refresh [NOTEBOOKS]    store the notebooks' text outputs after a change that is meant
-  install                only make .venv, which every other command does when it has to
+book                   run every notebook and build the site in _build/html
+test [PYTEST OPTIONS]  run the unit tests, the notebooks and, if Chromium is on PATH, the site's tests
+lab                    open the notebooks in JupyterLab
+assignments            write student copies, solutions and graders to _build/assignments
+grade NAME FOLDER      grade a folder of submissions into a CSV (add --help for the options)
+refresh [NOTEBOOKS]    store the notebooks' text outputs after a change that is meant
+install                only make .venv, which every other command does when it has to
 """
 
 import hashlib

@@ -14,7 +14,11 @@ import continua_core as cc
 
 
 def equilibria() -> None:
-    cases = [(cc.dual_outcome(), "P1", (0, 1), 700), (cc.consumer_resource(), "alpha21", (0, 0.6), 120), (cc.interaction_function(), "K1", (1, 35), 40)]
+    cases = [
+        (cc.dual_outcome(), "P1", (0, 1), 700),
+        (cc.consumer_resource(), "alpha21", (0, 0.6), 120),
+        (cc.interaction_function(), "K1", (1, 35), 40),
+    ]
     for model, name, span, top in cases:
         cc.equilibria(model)
         ours, theirs = [], []
@@ -27,7 +31,8 @@ def equilibria() -> None:
                     fsolve(case.rates, start, fprime=case.jacobian)
             theirs.append(time.perf_counter() - began - ours[-1])
         print(
-            f"{model.about.title}: median {1e3 * np.median(ours):.1f} ms, 95% within {1e3 * np.quantile(ours, 0.95):.1f} ms; "
+            f"{model.about.title}: median {1e3 * np.median(ours):.1f} ms, 95% within "
+            f"{1e3 * np.quantile(ours, 0.95):.1f} ms; "
             f"fsolve from 64 starts takes {np.median(theirs) / np.median(ours):.1f} times as long"
         )
 
@@ -48,8 +53,10 @@ def large_web() -> None:
         bare = time.perf_counter()
         cc.plot_effects(lasting).figure.canvas.draw()
     print(
-        f"500 species, from file to long-term effects: {computed - began:.2f} s, {(computed - began) / (bare - computed):.1f} times "
-        f"pandas' reader with NumPy's eigenvalues and inverse. The heat map takes {time.perf_counter() - bare:.2f} s more."
+        f"500 species, from file to long-term effects: {computed - began:.2f} s, "
+        f"{(computed - began) / (bare - computed):.1f} times "
+        "pandas' reader with NumPy's eigenvalues and inverse. The heat map takes "
+        f"{time.perf_counter() - bare:.2f} s more."
     )
 
 

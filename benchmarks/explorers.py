@@ -78,7 +78,10 @@ def main() -> None:
             page.locator(".continua-live").scroll_into_view_if_needed()
             page.wait_for_timeout(2000)
             times = page.evaluate(MOVES)
-            print(f"{name}, page: {described(times)}; the notebook takes {notebook[name] / np.median(times):.0f} times as long")
+            print(
+                f"{name}, page: {described(times)}; the notebook takes "
+                f"{notebook[name] / np.median(times):.0f} times as long"
+            )
 
 
 if __name__ == "__main__":

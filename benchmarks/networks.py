@@ -30,8 +30,7 @@ def drawn_evenly(count: int) -> list[Network]:
     design, rng = Design(), np.random.default_rng(0)
     shapes = [(size, share) for size in design.species for share in design.connectance]
     return [
-        random_community(*shapes[k % len(shapes)], *rng.choice(design.sigma_alpha, 2), seed=rng)
-        for k in range(count)
+        random_community(*shapes[k % len(shapes)], *rng.choice(design.sigma_alpha, 2), seed=rng) for k in range(count)
     ]
 
 

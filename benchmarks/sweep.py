@@ -47,7 +47,9 @@ def with_continua(tolerance: float = TOLERANCE) -> Array:
 
 def with_scipy(cells: Array, tolerance: float, method: str = "LSODA") -> Array:
     options = {"rtol": tolerance, "atol": tolerance}
-    return np.array([solve_ivp(rates, (0, T_END), START, method, args=tuple(cell), **options).y[:, -1] for cell in cells])
+    return np.array(
+        [solve_ivp(rates, (0, T_END), START, method, args=tuple(cell), **options).y[:, -1] for cell in cells]
+    )
 
 
 def compiled_heyoka(tolerance: float, width: int) -> Callable[[], Array]:
@@ -85,7 +87,10 @@ def compare() -> None:
     away = (ndimage.maximum_filter(survivors, (1, 3, 3)) == ndimage.minimum_filter(survivors, (1, 3, 3))).ravel()
     shuffled = np.random.default_rng(0).permutation(np.flatnonzero(away))
     check = np.abs(with_scipy(CELLS[shuffled[:300]], 1e-12, "DOP853") - reference[shuffled[:300]]).max()
-    print(f"{len(CELLS):,} cells, {away.mean():.0%} of them away from boundaries. The reference is within {check:.0e} of DOP853.")
+    print(
+        f"{len(CELLS):,} cells, {away.mean():.0%} of them away from boundaries. The reference "
+        f"is within {check:.0e} of DOP853."
+    )
 
     def error(final: Array) -> float:
         return float(np.abs(final - reference)[away].max())
@@ -98,7 +103,10 @@ def compare() -> None:
     print(f"Continua, at {loosest:.0e}: {1e6 * matched:.2f} µs a cell")
 
     def report(name: str, seconds: float) -> None:
-        print(f"{name}: {1e6 * seconds:,.2f} µs a cell; {seconds / ours:,.1f} times the default, {seconds / matched:,.1f} times the other")
+        print(
+            f"{name}: {1e6 * seconds:,.2f} µs a cell; {seconds / ours:,.1f} times the default, "
+            f"{seconds / matched:,.1f} times the other"
+        )
 
     suspects: list[int] = []
 
@@ -111,7 +119,10 @@ def compare() -> None:
         return True
 
     tolerance, sample = next(filter(scipy_passes, tolerances)), CELLS[shuffled[:2000]]
-    report(f"solve_ivp at {tolerance:.0e}, timed on a sample", best_time(partial(with_scipy, sample, tolerance), 2) / len(sample))
+    report(
+        f"solve_ivp at {tolerance:.0e}, timed on a sample",
+        best_time(partial(with_scipy, sample, tolerance), 2) / len(sample),
+    )
     if importlib.util.find_spec("heyoka") is None:
         print("heyoka is skipped: pip install --only-binary=:all: heyoka")
         return

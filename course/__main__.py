@@ -28,8 +28,13 @@ def main() -> None:
             print(f"Hand out the notebooks in {options.output / 'student'}. Keep the folders beside it to yourself.")
             return
         source = find_source(options.assignment)
-        table, seconds = options.output or Path(f"grades_{source.stem}.csv"), POSITIVE.check("timeout", options.timeout)
-        statuses = Counter(result.status for result in grade_folder(source, options.folder, table, seconds, options.workers))
+        table, seconds = (
+            options.output or Path(f"grades_{source.stem}.csv"),
+            POSITIVE.check("timeout", options.timeout),
+        )
+        statuses = Counter(
+            result.status for result in grade_folder(source, options.folder, table, seconds, options.workers)
+        )
         print(f"Wrote {table}: {', '.join(f'{count} {status}' for status, count in statuses.items())}.")
     except (ValueError, OSError) as problem:
         sys.exit(f"error: {problem}")

@@ -13,7 +13,7 @@ from course.submissions import Result, grade_one
 
 
 def grade_folder(source: Path, folder: Path, table: Path, seconds: float, workers: int | None = None) -> list[Result]:
-    """Grade every file under ``folder``, and write ``table``. It must be new, since it will hold marks given by hand."""
+    """Grade every file under ``folder`` into ``table``, which must be new."""
     if table.exists():
         raise ValueError(f"{table} exists and may hold your marks; move it, or choose another with --output")
     if not table.parent.is_dir():

@@ -17,35 +17,66 @@ PAGES_BRANCH = "gh-pages"
 
 
 def repository(config: Config) -> str:
-    return (config.html_theme_options.get("repository_url") or "").rstrip("/").removesuffix(".git")
+    return (
+        (config.html_theme_options.get("repository_url") or "")
+        .rstrip("/")
+        .removesuffix(".git")
+    )
 
 
 def choose_buttons(app: Sphinx, config: Config) -> None:
     options, address = config.html_theme_options, repository(config)
     if address and urlparse(address).netloc != "github.com":
-        raise ConfigError(f"repository.url in _config.yml must be a GitHub address or empty; got {address!r}")
-    launchers = {"binderhub_url": "https://mybinder.org", "colab_url": "https://colab.research.google.com"}
-    options["launch_buttons"] = {"notebook_interface": "jupyterlab", **launchers} if address else {}
+        raise ConfigError(
+            f"repository.url in _config.yml must be a GitHub address or empty; got {address!r}"
+        )
+    launchers = {
+        "binderhub_url": "https://mybinder.org",
+        "colab_url": "https://colab.research.google.com",
+    }
+    options["launch_buttons"] = (
+        {"notebook_interface": "jupyterlab", **launchers} if address else {}
+    )
     options["use_repository_button"] = bool(address)
 
 
-def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
+def drop_thebe(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
+) -> None:
     """Jupyter Book adds Thebe's scripts to every page, twice, although the book does not use them."""
     context["script_files"][:] = [
         script
         for script in context["script_files"]
-        if "thebe" not in f"{script.filename} {script.attributes.get('body', '')}".lower()
+        if "thebe"
+        not in f"{script.filename} {script.attributes.get('body', '')}".lower()
     ]
 
 
-def prepare_colab(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
+def prepare_colab(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
+) -> None:
     """Colab does not install a repository, so its button opens a copy that begins by doing so."""
-    buttons = [button for group in context.get("header_buttons", []) for button in group.get("buttons", [])]
+    buttons = [
+        button
+        for group in context.get("header_buttons", [])
+        for button in group.get("buttons", [])
+    ]
     for button in (button for button in buttons if button.get("text") == "Colab"):
-        address, branch = repository(app.config), app.config.html_theme_options["repository_branch"]
+        address, branch = (
+            repository(app.config),
+            app.config.html_theme_options["repository_branch"],
+        )
         notebook = json.loads(Path(app.env.doc2path(page)).read_text(encoding="utf-8"))
-        install = {"cell_type": "code", "id": "install", "metadata": {}, "execution_count": None, "outputs": []}
-        notebook["cells"].insert(0, install | {"source": f"%pip install --quiet git+{address}@{branch}"})
+        install: dict[str, Any] = {
+            "cell_type": "code",
+            "id": "install",
+            "metadata": {},
+            "execution_count": None,
+            "outputs": [],
+        }
+        notebook["cells"].insert(
+            0, install | {"source": f"%pip install --quiet git+{address}@{branch}"}
+        )
         copy = Path(app.outdir, "_colab", f"{page}.ipynb")
         copy.parent.mkdir(parents=True, exist_ok=True)
         copy.write_text(json.dumps(notebook, indent=1), encoding="utf-8")
@@ -54,7 +85,9 @@ def prepare_colab(app: Sphinx, page: str, template: str, context: dict[str, Any]
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    os.environ.update(CONTINUA_STATIC="1", TQDM_DISABLE="1")  # the notebooks' kernels inherit these
+    os.environ.update(
+        CONTINUA_STATIC="1", TQDM_DISABLE="1"
+    )  # the notebooks' kernels inherit these
     for script in sorted(STATIC.glob("*.js")):
         app.add_js_file(script.name, loading_method="defer")
     for sheet in sorted(STATIC.glob("*.css")):

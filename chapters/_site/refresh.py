@@ -10,9 +10,14 @@ from nbclient import NotebookClient
 
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, resources={"metadata": {"path": path.parent}}, record_timing=False).execute()
+    NotebookClient(
+        notebook, resources={"metadata": {"path": path.parent}}, record_timing=False
+    ).execute()
     notebook.metadata.pop("widgets", None)
-    notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+    notebook.metadata["language_info"] = {
+        "name": "python",
+        "pygments_lexer": "ipython3",
+    }
     for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
         if "nbval-ignore-output" in cell.metadata.get("tags", []):
             cell.outputs = []
@@ -23,7 +28,9 @@ def refresh(path: Path) -> None:
 
 if __name__ == "__main__":
     os.environ["TQDM_DISABLE"] = "1"
-    for notebook_path in [*map(Path, sys.argv[1:])] or sorted(Path(__file__).parents[1].glob("**/[!.]*.ipynb")):
+    for notebook_path in [*map(Path, sys.argv[1:])] or sorted(
+        Path(__file__).parents[1].glob("**/[!.]*.ipynb")
+    ):
         if ".ipynb_checkpoints" not in notebook_path.parts:
             print(notebook_path, flush=True)
             refresh(notebook_path)

@@ -23,7 +23,12 @@
 
   function marker(kind, x, y) {
     const cross = "m-5,-3l2,-2l3,3l3,-3l2,2l-3,3l3,3l-2,2l-3,-3l-3,3l-2,-2l3,-3z";
-    const shapes = { saddle: cross, centre: "m-4,-4h8v8h-8z", degenerate: "m0,-5l5,9h-10z", start: "m0,-6l6,6l-6,6l-6,-6z" };
+    const shapes = {
+      saddle: cross,
+      centre: "m-4,-4h8v8h-8z",
+      degenerate: "m0,-5l5,9h-10z",
+      start: "m0,-6l6,6l-6,6l-6,-6z",
+    };
     const disc = (r) => `m${-r},0a${r},${r} 0 1,0 ${2 * r},0a${r},${r} 0 1,0 ${-2 * r},0`;
     return svg("path", { class: `mark ${kind}`, d: `M${x},${y}${shapes[kind] ?? disc(kind === "handle" ? 8 : 5)}` });
   }
@@ -42,15 +47,28 @@
       Object.assign(this, { xSpan, ySpan, keys: new Set() });
       const box = { x: LEFT, y: TOP, width: RIGHT - LEFT, height: BOTTOM - TOP };
       const hatch = (code, d) =>
-        svg("pattern", { id: `${this.id}-${code}`, width: 8, height: 8, patternUnits: "userSpaceOnUse" }, svg("path", { d, class: "hatch" }));
+        svg(
+          "pattern",
+          { id: `${this.id}-${code}`, width: 8, height: 8, patternUnits: "userSpaceOnUse" },
+          svg("path", { d, class: "hatch" }),
+        );
       this.plot = svg("g", { "clip-path": `url(#${this.id}-clip)` });
       this.legend.replaceChildren();
       this.svg.replaceChildren(
-        svg("defs", {}, svg("clipPath", { id: `${this.id}-clip` }, svg("rect", box)), hatch(9, "M0,8L8,0"), hatch(10, "M0,0L8,8"), hatch(11, "M0,8L8,0M0,0L8,8")),
+        svg(
+          "defs",
+          {},
+          svg("clipPath", { id: `${this.id}-clip` }, svg("rect", box)),
+          hatch(9, "M0,8L8,0"),
+          hatch(10, "M0,0L8,8"),
+          hatch(11, "M0,8L8,0M0,0L8,8"),
+        ),
         this.plot,
         svg("rect", { ...box, class: "axes" }),
         ...ticks(...xSpan).map((value) => svg("text", { x: this.x(value), y: BOTTOM + 16 }, number(value))),
-        ...ticks(...ySpan).map((value) => svg("text", { x: LEFT - 5, y: this.y(value) + 4, class: "end" }, number(value))),
+        ...ticks(...ySpan).map((value) =>
+          svg("text", { x: LEFT - 5, y: this.y(value) + 4, class: "end" }, number(value)),
+        ),
         svg("text", { x: (LEFT + RIGHT) / 2, y: HEIGHT - 7 }, xLabel),
         svg("text", { transform: `translate(12,${(TOP + BOTTOM) / 2})rotate(-90)` }, yLabel),
       );
@@ -74,12 +92,15 @@
     key(label, sample) {
       if (!label || this.keys.has(label)) return;
       this.keys.add(label);
-      this.legend.append(html("span", {}, svg("svg", { viewBox: "0 0 22 14", "aria-hidden": "true" }, ...sample), label));
+      this.legend.append(
+        html("span", {}, svg("svg", { viewBox: "0 0 22 14", "aria-hidden": "true" }, ...sample), label),
+      );
     }
 
     lines(curves, look, label) {
       const near = (pixel) => Math.max(-1e5, Math.min(1e5, pixel)).toFixed(1);
-      const through = (curve) => curve.map(([x, y], k) => `${k ? "L" : "M"}${near(this.x(x))},${near(this.y(y))}`).join("");
+      const through = (curve) =>
+        curve.map(([x, y], k) => `${k ? "L" : "M"}${near(this.x(x))},${near(this.y(y))}`).join("");
       const finite = curves.filter((curve) => curve.every(([x, y]) => Number.isFinite(x + y)));
       this.plot.append(svg("path", { class: `line ${look}`, d: finite.map(through).join("") }));
       this.key(label, [svg("path", { class: `line ${look}`, d: "M0,7H22" })]);
@@ -109,21 +130,28 @@
       for (const [code, d] of [...shapes].sort((a, b) => a[0] - b[0])) {
         const index = outcomeOf(code);
         const paint = (outline) => [
-          svg("path", { d: outline, fill: outcomes[index].colour, class: `region ${look}${index > 8 ? " extinct" : ""}` }),
+          svg("path", {
+            d: outline,
+            fill: outcomes[index].colour,
+            class: `region ${look}${index > 8 ? " extinct" : ""}`,
+          }),
           ...(index > 8 ? [svg("path", { d: outline, fill: `url(#${this.id}-${index})`, class: "hatched" })] : []),
         ];
         this.plot.append(...paint(d));
         this.key(outcomes[index].label, paint("M0,0h22v14h-22z"));
       }
-      for (const code of shapes.keys()) if (outcomeOf(code) < 9) this.name(codes, side, code, outcomes[outcomeOf(code)].signs);
+      for (const code of shapes.keys())
+        if (outcomeOf(code) < 9) this.name(codes, side, code, outcomes[outcomeOf(code)].signs);
     }
 
     // Writes a region's signs at its centre, if there is room for them there.
     name(codes, side, code, signs) {
       let [count, i, j] = [0, 0, 0];
-      for (let k = 0; k < codes.length; k++) if (codes[k] === code) [count, i, j] = [count + 1, i + (k % side), j + Math.floor(k / side)];
+      for (let k = 0; k < codes.length; k++)
+        if (codes[k] === code) [count, i, j] = [count + 1, i + (k % side), j + Math.floor(k / side)];
       const shares = [i / count / (side - 1), j / count / (side - 1)];
-      const inside = (dx, dy) => codes[Math.round((shares[1] + dy) * (side - 1)) * side + Math.round((shares[0] + dx) * (side - 1))] === code;
+      const inside = (dx, dy) =>
+        codes[Math.round((shares[1] + dy) * (side - 1)) * side + Math.round((shares[0] + dx) * (side - 1))] === code;
       const place = [this.xSpan, this.ySpan].map(([low, high], k) => low + (high - low) * shares[k]);
       if ([-0.07, 0.07].every((dx) => inside(dx, -0.025) && inside(dx, 0.025))) this.text(place, signs);
     }

@@ -119,7 +119,8 @@
 
   function halton(index, base) {
     let value = 0;
-    for (let share = 1 / base; index > 0; index = Math.floor(index / base), share /= base) value += share * (index % base);
+    for (let share = 1 / base; index > 0; index = Math.floor(index / base), share /= base)
+      value += share * (index % base);
     return value;
   }
 
@@ -205,11 +206,14 @@
     return lost ? 8 + lost : 3 * rank(0) + rank(1);
   }
 
-  const rii = (together, apart) => (together === apart ? 0 : apart === Infinity ? -1 : (together - apart) / (together + apart));
+  const rii = (together, apart) =>
+    together === apart ? 0 : apart === Infinity ? -1 : (together - apart) / (together + apart);
 
   function status(model, p, start, final, found) {
     const { extinction, settled } = model.limits;
-    const near = found.find(({ state }) => state.every((at, i) => Math.abs(final[i] - at) <= settled * at + extinction));
+    const near = found.find(({ state }) =>
+      state.every((at, i) => Math.abs(final[i] - at) <= settled * at + extinction),
+    );
     if (!near) return "still moving";
     const present = range(start.length).filter((i) => start[i] > 0 || final[i] > 0);
     return near.kind === "centre" || isStable(jacobianBlock(model, p, near.state, present)) ? "settled" : "on a saddle";
@@ -231,7 +235,8 @@
         for (const a of [0, size / 2]) for (const b of [0, size / 2]) fill(i + a, j + b, size / 2);
         return;
       }
-      for (let b = j; b <= j + size; b++) for (let a = i; a <= i + size; a++) if (!known[b * side + a]) codes[b * side + a] = corners[0];
+      for (let b = j; b <= j + size; b++)
+        for (let a = i; a <= i + size; a++) if (!known[b * side + a]) codes[b * side + a] = corners[0];
     };
     for (let i = 0; i < cells; i += coarse) for (let j = 0; j < cells; j += coarse) fill(i, j, coarse);
     return { codes, side };
@@ -249,15 +254,28 @@
       if (values[a] > 0 === values[b] > 0) return -1;
       const [from, to, share] = [place(a), place(b), values[a] / (values[a] - values[b])];
       const point = from.map((start, i) => start + share * (to[i] - start));
-      const [key, pole] = [a * n * n + b, !(Math.abs(value(point)) <= Math.max(Math.abs(values[a]), Math.abs(values[b])))];
+      const [key, pole] = [
+        a * n * n + b,
+        !(Math.abs(value(point)) <= Math.max(Math.abs(values[a]), Math.abs(values[b]))),
+      ];
       points.set(key, point);
       return pole ? -1 : key;
     };
     for (let k = 0; k < n * (n - 1); k++) {
       const sign = values[k] > 0;
-      if (k % n === n - 1 || (sign === values[k + 1] > 0 && sign === values[k + n] > 0 && sign === values[k + n + 1] > 0)) continue;
-      const keys = [crossing(k, k + 1), crossing(k + 1, k + n + 1), crossing(k + n, k + n + 1), crossing(k, k + n)].filter((key) => key >= 0);
-      for (let e = 0; e < keys.length - (keys.length % 2); e++) joined.set(keys[e], [...(joined.get(keys[e]) ?? []), keys[e ^ 1]]);
+      if (
+        k % n === n - 1 ||
+        (sign === values[k + 1] > 0 && sign === values[k + n] > 0 && sign === values[k + n + 1] > 0)
+      )
+        continue;
+      const keys = [
+        crossing(k, k + 1),
+        crossing(k + 1, k + n + 1),
+        crossing(k + n, k + n + 1),
+        crossing(k, k + n),
+      ].filter((key) => key >= 0);
+      for (let e = 0; e < keys.length - (keys.length % 2); e++)
+        joined.set(keys[e], [...(joined.get(keys[e]) ?? []), keys[e ^ 1]]);
     }
     const curves = [];
     for (let key of [...joined.keys()].sort((a, b) => joined.get(a).length - joined.get(b).length)) {

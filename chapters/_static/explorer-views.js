@@ -29,10 +29,19 @@
     const tops = model.window ?? [0, 1].map((i) => highest(scene, i));
     chart.frame([0, tops[0]], [0, tops[1]], nameOf(model, 0), nameOf(model, 1));
     const attractors = found.filter(({ kind }) => kind === "stable").map(({ state }) => state);
-    const reached = (x) => attractors.findIndex((at) => Math.abs(x[0] - at[0]) < 0.003 * tops[0] && Math.abs(x[1] - at[1]) < 0.003 * tops[1]);
+    const reached = (x) =>
+      attractors.findIndex(
+        (at) => Math.abs(x[0] - at[0]) < 0.003 * tops[0] && Math.abs(x[1] - at[1]) < 0.003 * tops[1],
+      );
     const basin = (a, b) => {
       const options = { tolerance: fine ? 1e-4 : 2e-3, maxSteps: fine ? 600 : 150, visit: (t, x) => reached(x) >= 0 };
-      const { final } = run(model, p, [tops[0] * Math.max(a, 0.004), tops[1] * Math.max(b, 0.004)], 100 * model.tEnd, options);
+      const { final } = run(
+        model,
+        p,
+        [tops[0] * Math.max(a, 0.004), tops[1] * Math.max(b, 0.004)],
+        100 * model.tEnd,
+        options,
+      );
       return final ? reached(final) : -1;
     };
     const { basins, curves } = kept(chart, [p, tops], fine, () => ({
@@ -44,7 +53,10 @@
       const at = [((k % 9) + 0.5) / 9, (Math.floor(k / 9) + 0.5) / 9];
       const rate = model.rates([at[0] * tops[0], at[1] * tops[1]], p, []).map((value, i) => value / tops[i]);
       const [dx, dy] = rate.map((value) => (0.022 * value) / Math.hypot(...rate));
-      const point = (along, across) => [(at[0] + along * dx - across * dy) * tops[0], (at[1] + along * dy + across * dx) * tops[1]];
+      const point = (along, across) => [
+        (at[0] + along * dx - across * dy) * tops[0],
+        (at[1] + along * dy + across * dx) * tops[1],
+      ];
       return [point(-1, 0), point(1, 0), point(0.3, 0.4), point(1, 0), point(0.3, -0.4)];
     });
     chart.lines(arrows, "flow");
@@ -58,13 +70,19 @@
 
   function trajectory(chart, { path, start }, columns) {
     chart.lines([path.map(({ state }) => columns.map((i) => state[i]))], "trail");
-    chart.mark("start", columns.map((i) => start[i]), "start");
+    chart.mark(
+      "start",
+      columns.map((i) => start[i]),
+      "start",
+    );
   }
 
   function series(chart, { model, path }) {
     const top = path.reduce((most, { state }) => Math.max(most, ...state), 0);
     chart.frame([0, model.tEnd], [0, roundUp(Math.min(1.05 * top, 1e9))], "Time", "Density");
-    model.variables.forEach((_, i) => chart.lines([path.map(({ t, state }) => [t, state[i]])], `series-${i % 4}`, nameOf(model, i)));
+    model.variables.forEach((_, i) =>
+      chart.lines([path.map(({ t, state }) => [t, state[i]])], `series-${i % 4}`, nameOf(model, i)),
+    );
   }
 
   function map(chart, { model, p, start, apart, scale }, fine) {
@@ -81,7 +99,10 @@
     };
     const grid = kept(chart, [there, start], fine, () => regions(outcomeAt, fine ? 128 : 24, fine ? 8 : 4));
     chart.regions(grid, model.outcomes, (code) => code, "");
-    chart.mark("handle", axes.map(({ index }) => p[index]));
+    chart.mark(
+      "handle",
+      axes.map(({ index }) => p[index]),
+    );
   }
 
   function compass(chart, { model, effects }) {
@@ -97,14 +118,27 @@
     const { model, p, scale, trail } = scene;
     const { index, low, high, symbol } = sliderOf(model, model.follow);
     const stableAlong = () =>
-      numerics().range(81).flatMap((k) => {
-        const there = p.with(index, low + ((high - low) * (k + 0.013)) / 80.026);
-        const stable = numerics().equilibria(model, there, scale).filter(({ kind }) => kind === "stable");
-        return stable.map(({ state }) => [there[index], state[0]]);
-      });
+      numerics()
+        .range(81)
+        .flatMap((k) => {
+          const there = p.with(index, low + ((high - low) * (k + 0.013)) / 80.026);
+          const stable = numerics()
+            .equilibria(model, there, scale)
+            .filter(({ kind }) => kind === "stable");
+          return stable.map(({ state }) => [there[index], state[0]]);
+        });
     const resting = kept(chart, p.with(index, 0), fine, () => (fine ? stableAlong() : []));
-    chart.frame([low, high], [0, roundUp(Math.max(...[...resting, ...trail].map((point) => 1.05 * point[1]), 0))], symbol, nameOf(model, 0));
-    chart.lines(resting.map((point) => [point, point]), "dots", "stable states");
+    chart.frame(
+      [low, high],
+      [0, roundUp(Math.max(...[...resting, ...trail].map((point) => 1.05 * point[1]), 0))],
+      symbol,
+      nameOf(model, 0),
+    );
+    chart.lines(
+      resting.map((point) => [point, point]),
+      "dots",
+      "stable states",
+    );
     chart.lines([trail], "trail", "path so far");
     if (trail.length) chart.mark("stable", trail.at(-1), "now");
   }
@@ -122,11 +156,21 @@
     const [joined, apart] = [p, isolated].map((values) => model.rates(final, values, []));
     const roles = columns.map((i, k) => {
       const leaving = (apart[i] - joined[i]) / final[i];
-      const role = final[i] < model.limits.extinction ? "absent" : leaving > 1e-7 ? "source" : leaving < -1e-7 ? "sink" : "balanced";
+      const role =
+        final[i] < model.limits.extinction
+          ? "absent"
+          : leaving > 1e-7
+            ? "source"
+            : leaving < -1e-7
+              ? "sink"
+              : "balanced";
       return window.Continua.chart.html("span", { class: `role ${role}` }, `species ${k + 1}: ${role}`);
     });
     const code = numerics().outcome(model, here(final), here(numerics().alone(model, isolated, scale)));
-    chart.caption.replaceChildren(`Patch ${number}: ${model.outcomes[code].label}`, window.Continua.chart.html("div", {}, ...roles));
+    chart.caption.replaceChildren(
+      `Patch ${number}: ${model.outcomes[code].label}`,
+      window.Continua.chart.html("div", {}, ...roles),
+    );
   }
 
   return {

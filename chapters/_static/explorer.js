@@ -17,7 +17,9 @@ document.addEventListener("DOMContentLoaded", () => {
     const scene = { model, p, start, path: path.filter((_, k) => k % every === 0), final, found, apart, scale };
     scene.status = status ?? numerics.status(model, p, start, final, found);
     if (final && model.species.length === 2) {
-      const [together, baseline] = [final, apart].map((state) => model.species.map((members) => numerics.sum(state, members)));
+      const [together, baseline] = [final, apart].map((state) =>
+        model.species.map((members) => numerics.sum(state, members)),
+      );
       scene.outcome = model.outcomes[numerics.outcome(model, together, baseline)];
       scene.effects = together.map((total, i) => numerics.rii(total, baseline[i]));
     }
@@ -26,9 +28,14 @@ document.addEventListener("DOMContentLoaded", () => {
 
   function summary({ model, final, status, outcome, effects }) {
     if (!final) return `The run ${status}. Try other settings.`;
-    const densities = final.map((value, i) => `${model.variables[i]} = ${value < model.limits.extinction ? 0 : number(value)}`);
+    const densities = final.map(
+      (value, i) => `${model.variables[i]} = ${value < model.limits.extinction ? 0 : number(value)}`,
+    );
     const rii = effects?.map((value) => number(Number(value.toFixed(3))));
-    return `At t = ${model.tEnd}: ${densities.join(", ")} (${status}).` + (outcome ? ` Outcome: ${outcome.label}; RII ${rii.join(" and ")}.` : "");
+    return (
+      `At t = ${model.tEnd}: ${densities.join(", ")} (${status}).` +
+      (outcome ? ` Outcome: ${outcome.label}; RII ${rii.join(" and ")}.` : "")
+    );
   }
 
   class Explorer {
@@ -49,7 +56,15 @@ document.addEventListener("DOMContentLoaded", () => {
 
     makeSliders() {
       this.inputs = this.model.sliders.map(({ name, symbol, meaning, low, high }) =>
-        html("input", { type: "range", name, min: low, max: high, step: "any", "aria-label": `${symbol}: ${meaning || name}` }));
+        html("input", {
+          type: "range",
+          name,
+          min: low,
+          max: high,
+          step: "any",
+          "aria-label": `${symbol}: ${meaning || name}`,
+        }),
+      );
       this.shown = this.inputs.map(() => html("span", { class: "value" }));
       return this.model.sliders.map((slider, k) => {
         this.inputs[k].addEventListener("input", () => {
@@ -78,7 +93,15 @@ document.addEventListener("DOMContentLoaded", () => {
         this.update();
       });
       const chooser = options.length ? [html("label", {}, "Preset ", this.presets)] : [];
-      return html("div", { class: "buttons" }, ...chooser, reset, button("Link to these settings", () => this.share()), this.address, this.notice);
+      return html(
+        "div",
+        { class: "buttons" },
+        ...chooser,
+        reset,
+        button("Link to these settings", () => this.share()),
+        this.address,
+        this.notice,
+      );
     }
 
     makeChart([view, patch], k) {
@@ -87,11 +110,19 @@ document.addEventListener("DOMContentLoaded", () => {
       const axes = this.model.across.map((name) => this.model.sliders.find((slider) => slider.name === name));
       const columns = patch ? this.model.species.map((members) => members[patch - 1]) : [0, 1];
       if (view === "map") {
-        this.steer(chart, () => axes.map(({ index }) => this.p[index]), (values) => axes.forEach((slider, i) => this.move(slider, values[i])));
+        this.steer(
+          chart,
+          () => axes.map(({ index }) => this.p[index]),
+          (values) => axes.forEach((slider, i) => this.move(slider, values[i])),
+        );
       } else if (view === "plane" || view === "patch") {
         const begin = () => this.scene.start;
         const release = (values) => (this.start = begin().map((density, i) => values[columns.indexOf(i)] ?? density));
-        this.steer(chart, () => columns.map((i) => begin()[i]), (values) => release(values.map((value) => Number(value.toPrecision(4)))));
+        this.steer(
+          chart,
+          () => columns.map((i) => begin()[i]),
+          (values) => release(values.map((value) => Number(value.toPrecision(4)))),
+        );
       }
       return chart;
     }
@@ -118,7 +149,10 @@ document.addEventListener("DOMContentLoaded", () => {
         chart.svg.setPointerCapture(event.pointerId);
         act(chart.valuesAt(event));
       });
-      chart.svg.addEventListener("pointermove", (event) => chart.svg.hasPointerCapture(event.pointerId) && act(chart.valuesAt(event)));
+      chart.svg.addEventListener(
+        "pointermove",
+        (event) => chart.svg.hasPointerCapture(event.pointerId) && act(chart.valuesAt(event)),
+      );
     }
 
     move({ index, low, high, step }, value) {
@@ -131,7 +165,8 @@ document.addEventListener("DOMContentLoaded", () => {
     choose(name) {
       const { parameters, presets, sliders, values } = this.model;
       this.p = this.p.map((value, k) => (sliders.some(({ index }) => index === k) ? value : values[k]));
-      for (const [key, value] of Object.entries(presets.find((preset) => preset.name === name).values)) this.p[parameters.indexOf(key)] = value;
+      for (const [key, value] of Object.entries(presets.find((preset) => preset.name === name).values))
+        this.p[parameters.indexOf(key)] = value;
       this.preset = this.presets.value = name;
     }
 
@@ -142,20 +177,29 @@ document.addEventListener("DOMContentLoaded", () => {
 
     restore(query) {
       const { name, presets, sliders } = this.model;
-      const numbers = (text) => text.split(",").map((part) => (/^-?\d*\.?\d+(e[-+]?\d+)?$/i.test(part) ? Number(part) : NaN));
-      const settings = [...query].filter(([key]) => key.startsWith(`${name}.`)).map(([key, text]) => [key.slice(name.length + 1), text]);
+      const numbers = (text) =>
+        text.split(",").map((part) => (/^-?\d*\.?\d+(e[-+]?\d+)?$/i.test(part) ? Number(part) : NaN));
+      const settings = [...query]
+        .filter(([key]) => key.startsWith(`${name}.`))
+        .map(([key, text]) => [key.slice(name.length + 1), text]);
       const isPreset = ([key]) => key === "@preset";
       let refused = 0;
       for (const [key, text] of [...settings.filter(isPreset), ...settings.filter((setting) => !isPreset(setting))]) {
         const [slider, values] = [sliders.find((candidate) => candidate.name === key), numbers(text)];
         if (key === "@preset" && presets.some((preset) => preset.name === text)) this.choose(text);
-        else if (key === "@start" && values.length === this.start.length && values.every((x) => x >= 0 && x <= MAX_DENSITY)) this.start = values;
+        else if (
+          key === "@start" &&
+          values.length === this.start.length &&
+          values.every((x) => x >= 0 && x <= MAX_DENSITY)
+        )
+          this.start = values;
         else if (slider && values.length === 1 && values[0] >= slider.low && values[0] <= slider.high) {
           if (this.p[slider.index] !== values[0]) this.presets.value = "";
           this.p[slider.index] = values[0];
         } else refused++;
       }
-      if (refused) this.notice.textContent = `The link has ${refused} unknown or out-of-range setting(s), which were left at their defaults.`;
+      if (refused)
+        this.notice.textContent = `The link has ${refused} unknown or out-of-range setting(s), which were left at their defaults.`;
     }
 
     share() {
@@ -168,7 +212,10 @@ document.addEventListener("DOMContentLoaded", () => {
       Object.assign(this.address, { value: link.href, hidden: false });
       this.address.select();
       this.notice.textContent = "Copy this link to share the settings.";
-      navigator.clipboard?.writeText(link.href).then(() => (this.notice.textContent = "The link is copied."), () => {});
+      navigator.clipboard?.writeText(link.href).then(
+        () => (this.notice.textContent = "The link is copied."),
+        () => {},
+      );
     }
 
     update() {

@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 import sympy as sp
@@ -42,9 +42,7 @@ def ratios(model: Model, forms: Sequence[Any]) -> list[Ratio]:
     try:
         return [_as_ratio(_evaluate(form, known)) for form in forms]
     except (ZeroDivisionError, OverflowError, TypeError):
-        raise ValueError(
-            "a rate is undefined at these parameter values; look for a zero in a denominator"
-        ) from None
+        raise ValueError("a rate is undefined at these parameter values; look for a zero in a denominator") from None
 
 
 def _as_ratio(value: Any) -> Ratio:
@@ -139,7 +137,7 @@ def _refine(polynomial: list[Any], start: Fraction, end: Fraction) -> Decimal:
 def _vanishes(polynomial: Any, x: Decimal, y: Decimal) -> bool:
     with decimal.localcontext(DIGITS):
         terms = [+Decimal(int(c)) * (x**i if i else 1) * (y**j if j else 1) for (i, j), c in polynomial.items()]
-        return bool(abs(sum(terms)) <= VANISHES * sum(map(abs, terms)))
+        return bool(abs(sum(terms, Decimal())) <= VANISHES * sum((abs(term) for term in terms), Decimal()))
 
 
 def _along(polynomial: Any, axis: int) -> list[Any]:
@@ -163,7 +161,7 @@ def _points_on(curve: Any) -> list[tuple[Decimal, Decimal]]:
         free, solved = (X, Y)[axis], (X, Y)[1 - axis]
         turns = positive_roots(_eliminate(factor, factor.diff(solved), axis)) + positive_roots(_along(factor, axis))
         edges = [Decimal(0), *sorted(turns), 2 * max(turns, default=Decimal(1))]
-        for low, high in zip(edges, edges[1:]):
+        for low, high in pairwise(edges):
             at = Decimal(f"{(low + high) / 2:.6g}")
             line = at.as_integer_ratio()[1] * free - at.as_integer_ratio()[0]
             roots = positive_roots(_eliminate(factor, line, 1 - axis))

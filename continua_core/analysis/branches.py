@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -92,7 +92,11 @@ def branches(model: Model, parameter: str, span: Any, *, seeds: int = 17, extinc
         baseline = _baseline_along(model, parameter)
         curves, points = [], list[Bifurcation]()
         for face, path in traces:
-            special = [*turning_points(face, path), *_stability_changes(face, path), *_sign_changes(face, path, baseline)]
+            special = [
+                *turning_points(face, path),
+                *_stability_changes(face, path),
+                *_sign_changes(face, path, baseline),
+            ]
             for kind, _, point in special:
                 mark = face.mark(kind, point.at)
                 new = not any(kind == other.kind and mark.same_as(other, spans) for other in points)
@@ -104,7 +108,9 @@ def branches(model: Model, parameter: str, span: Any, *, seeds: int = 17, extinc
     return Diagram(model, parameter, curves, sorted(points, key=lambda point: point.parameters[parameter]), note)
 
 
-def trace_all(model: Model, spans: dict[str, tuple[float, float]], seeds: int) -> tuple[list[tuple[Face, list[Point]]], str]:
+def trace_all(
+    model: Model, spans: dict[str, tuple[float, float]], seeds: int
+) -> tuple[list[tuple[Face, list[Point]]], str]:
     """Every branch that a seed lies on, and a note on what may be missing."""
     ((parameter, (low, high)),) = spans.items()
     # Round values tend to sit exactly on special points, where a branch has no single direction.
@@ -208,7 +214,10 @@ def _baseline_along(model: Model, parameter: str) -> Baseline | None:
         here = model.replace(**{parameter: value})
         if model.system.size > 2 and known:  # a fresh search at every point would be slow
             nearest = min(known, key=lambda other: abs(other - value))
-            if abs(nearest - value) < 0.1 * max(abs(value), 0.1) and (moved := _follow(here, known[nearest])) is not None:
+            if (
+                abs(nearest - value) < 0.1 * max(abs(value), 0.1)
+                and (moved := _follow(here, known[nearest])) is not None
+            ):
                 return totals(model, moved)
         known[value] = alone(here)
         return totals(model, known[value])
@@ -248,7 +257,12 @@ def _sign_changes(face: Face, path: list[Point], baseline: Baseline | None) -> I
         signed = [point for point in edge if abs(effect(point)) > 1e-9]
         for _, point in curve.zeros(signed, effect):
             if abs(effect(point)) < 1e-7:
-                nearest = np.argmin([np.linalg.norm(a.at - point.at) + np.linalg.norm(b.at - point.at) - np.linalg.norm(a.at - b.at) for a, b in zip(path, path[1:])])
+                nearest = np.argmin(
+                    [
+                        np.linalg.norm(a.at - point.at) + np.linalg.norm(b.at - point.at) - np.linalg.norm(a.at - b.at)
+                        for a, b in pairwise(path)
+                    ]
+                )
                 yield "outcome change", int(nearest), point
 
 
@@ -263,12 +277,12 @@ def _with_special(path: list[Point], special: list[Special]) -> list[Point]:
 def _describe(face: Face, path: list[Point], baseline: Baseline | None, extinction: float) -> Branch:
     model, curve = face.model, face.curve()
     stable, outcomes = [], []
-    for first, second in zip(path, path[1:]):
+    for first, second in pairwise(path):
         state, values = face.shown(curve.between(first, second, 0.5).at)
         stable.append(kind_of(eigenvalues_at(model.replace(**values), state)).startswith("stable"))
         apart = baseline(*values.values()) if baseline else None
         together = totals(model, state)
         outcomes.append(None if apart is None else classify(together, apart, neutrality=0, extinction=extinction))
     states, parameters = zip(*(face.shown(point.at) for point in path))
-    along = np.array([list(values.values())[0] for values in parameters])
+    along = np.array([next(iter(values.values())) for values in parameters])
     return Branch(along, np.array(states), np.array(stable + stable[-1:]), np.array(outcomes + outcomes[-1:]))

@@ -1,5 +1,6 @@
 """Folds followed through a plane of two parameters, and the cusps at which two of them meet."""
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -105,7 +106,7 @@ def _fold_curve(face: Face) -> Curve:
 def _with_cusps(curve: Curve, path: list[Point]) -> tuple[list[Point], list[Point]]:
     """At a cusp the state moves on, while the parameters stop and go back the way they came."""
     points, tips = path[:1], []
-    for first, second in zip(path, path[1:]):
+    for first, second in itertools.pairwise(path):
 
         def onward(point: Point, heading: Array = first.tangent[-2:]) -> float:
             return float(point.tangent[-2:] @ heading)

@@ -52,7 +52,10 @@ def outcome_map(
     if len(model.species) != 2:
         raise ValueError(f"an outcome needs two species; this model has {len(model.species)}")
     runs = sweep(model, axes, start, t_end, paired=paired, extinction=extinction)
-    together, baseline = totals(model, runs.final), totals(model, np.add(*(_baseline(runs, one) for one in model.species)))
+    together, baseline = (
+        totals(model, runs.final),
+        totals(model, np.add(*(_baseline(runs, one) for one in model.species))),
+    )
     return OutcomeMap(runs, rii(together, baseline), outcome_codes(together, baseline, neutrality, extinction))
 
 

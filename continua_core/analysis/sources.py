@@ -36,7 +36,12 @@ def roles(model: Model, state: Any, *, extinction: float = EXTINCTION) -> list[s
 
 
 def patch_table(
-    model: Model, state: Any, *, baseline: str = "isolated", neutrality: float = NEUTRALITY, extinction: float = EXTINCTION
+    model: Model,
+    state: Any,
+    *,
+    baseline: str = "isolated",
+    neutrality: float = NEUTRALITY,
+    extinction: float = EXTINCTION,
 ) -> pd.DataFrame:
     """Densities, roles and outcomes in each patch and in the whole region.
 

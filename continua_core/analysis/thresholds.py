@@ -36,7 +36,7 @@ def thresholds(
     columns = {name: np.ravel(REAL.check_all(name, values)) for name, values in (cases or {}).items()}
     if len({len(column) for column in columns.values()}) > 1:
         raise ValueError("every column of cases must have the same length")
-    table = pd.DataFrame(columns or {parameter: [model.parameters[parameter]]})
+    table = pd.DataFrame(columns or {parameter: np.ravel(model.parameters[parameter])})
     own = np.broadcast_to(table.get(parameter, model.parameters[parameter]), len(table))
 
     def run(rows: Array, values: Array) -> OutcomeMap:

@@ -12,7 +12,9 @@ from continua_core.model.checks import unknown
 MARKERS = {"fold": "o", "branch point": "s", "Hopf": "^"}
 
 
-def plot_branches(diagram: Diagram, variable: str | None = None, *, ax: Axes | None = None, legend: bool = True) -> Axes:
+def plot_branches(
+    diagram: Diagram, variable: str | None = None, *, ax: Axes | None = None, legend: bool = True
+) -> Axes:
     """One variable's equilibria along the parameter. Stable stretches are thick, and marked with their outcome."""
     model = diagram.model
     if (variable := variable or model.variables[0]) not in model.variables:
@@ -30,7 +32,17 @@ def plot_branches(diagram: Diagram, variable: str | None = None, *, ax: Axes | N
                 continue
             colour, label = (OUTCOME_COLOURS[outcome], outcome.label) if outcome else (INK, "stable")
             rim = [patheffects.Stroke(linewidth=4.6, foreground=INK), patheffects.Normal()]
-            ax.plot(x, y, color=colour, linestyle="-", linewidth=3.4, solid_capstyle="butt", path_effects=rim, label=label, zorder=3)
+            ax.plot(
+                x,
+                y,
+                color=colour,
+                linestyle="-",
+                linewidth=3.4,
+                solid_capstyle="butt",
+                path_effects=rim,
+                label=label,
+                zorder=3,
+            )
             if outcome and x.max() - x.min() > 0.05 * width:
                 middle = abs(x - (x.max() + x.min()) / 2).argmin()
                 text = outcome.value.replace("species ", "")

@@ -13,7 +13,9 @@ from continua_core.effects.structure import EffectPath, check_network, effect_st
 Place = tuple[float, float]
 
 
-def draw_arrow(ax: Axes, tail: Place, head: Place, sign: int = 1, *, bend: float = 0, gap: float = 13, both: bool = False) -> None:
+def draw_arrow(
+    ax: Axes, tail: Place, head: Place, sign: int = 1, *, bend: float = 0, gap: float = 13, both: bool = False
+) -> None:
     """Solid and blue for help, dashed and red for harm, thin and black for ``sign=0``."""
     look: dict[str, Any] = {"color": {1: COLOURS[0], -1: COLOURS[1], 0: INK}[sign], "linewidth": 1.6 if sign else 1}
     look |= {"shrinkA": gap, "shrinkB": gap, "connectionstyle": f"arc3,rad={bend}", "mutation_scale": 13}
@@ -21,7 +23,9 @@ def draw_arrow(ax: Axes, tail: Place, head: Place, sign: int = 1, *, bend: float
     ax.annotate("", head, tail, arrowprops={**look, "arrowstyle": "<|-|>" if both else "-|>", "linewidth": 0})
 
 
-def plot_web(network: Any, *, ax: Axes | None = None, path: EffectPath | None = None, interference: bool = False) -> Axes:
+def plot_web(
+    network: Any, *, ax: Axes | None = None, path: EffectPath | None = None, interference: bool = False
+) -> Axes:
     """Plants (white) below animals (black), with one ``path`` of effects or all the ``interference`` of Δ²."""
     table, ax = check_network(network), axes_for(ax, (6.0, 3.0))
     places = {

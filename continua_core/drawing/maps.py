@@ -16,7 +16,13 @@ from continua_core.solving.status import MOVING, SADDLE
 
 
 def plot_outcome_map(
-    cells: OutcomeMap, *, ax: Axes | None = None, folds: FoldCurves | None = None, unsettled: bool = True, signs: bool = True, legend: bool = True
+    cells: OutcomeMap,
+    *,
+    ax: Axes | None = None,
+    folds: FoldCurves | None = None,
+    unsettled: bool = True,
+    signs: bool = True,
+    legend: bool = True,
 ) -> Axes:
     """An ``outcome_map`` over two axes. Blanks are runs that diverged or failed.
 
@@ -27,7 +33,7 @@ def plot_outcome_map(
         raise ValueError("a map needs a grid over two axes, with at least two values on each")
     ax, (first, second) = axes_for(ax), runs.axes
     order = np.ix_(np.argsort(runs.axes[first]), np.argsort(runs.axes[second]))
-    x, y, codes, status = np.sort(runs.axes[first]), np.sort(runs.axes[second]), cells.codes[order], runs.codes[order]
+    x, y, codes, status = (np.sort(runs.axes[first]), np.sort(runs.axes[second]), cells.codes[order], runs.codes[order])
     fill_regions(ax, x, y, codes, list(OUTCOMES), signs=signs)
     sparse = (np.arange(len(x)) % -(-len(x) // 40) == 0)[:, None] & (np.arange(len(y)) % -(-len(y) // 40) == 0)
     i, j = np.nonzero(sparse & np.isin(status, (MOVING, SADDLE)) & (codes < FIRST_LOSS))
@@ -68,12 +74,31 @@ def plot_forecast(
     if first != result.parameter:
         raise ValueError(f"the map's first axis must be {result.parameter}, along which the thresholds lie")
     heights = draws.get(second, np.full(len(draws), cells.sweep.model.parameters[second]))
-    ax.plot(draws[first][:400], heights[:400], "o", color=INK, alpha=0.45, markersize=2.5, markeredgewidth=0, label="plausible values")
-    for height, column, marker, label in ((1.09, "neutral", "o", "change of sign"), (1.04, "collapse", "s", "collapse")):
+    ax.plot(
+        draws[first][:400],
+        heights[:400],
+        "o",
+        color=INK,
+        alpha=0.45,
+        markersize=2.5,
+        markeredgewidth=0,
+        label="plausible values",
+    )
+    for height, column, marker, label in (
+        (1.09, "neutral", "o", "change of sign"),
+        (1.04, "collapse", "s", "collapse"),
+    ):
         if draws[column].notna().any():
             ends = draws[column].quantile([0.025, 0.5, 0.975])
-            marks = {"marker": marker, "markevery": [1], "markerfacecolor": "white", "label": f"{label}: median, 95% range"}
-            ax.plot(ends, [height] * 3, color=INK, linestyle="-", transform=ax.get_xaxis_transform(), clip_on=False, **marks)
+            marks: dict[str, Any] = {
+                "marker": marker,
+                "markevery": [1],
+                "markerfacecolor": "white",
+                "label": f"{label}: median, 95% range",
+            }
+            ax.plot(
+                ends, [height] * 3, color=INK, linestyle="-", transform=ax.get_xaxis_transform(), clip_on=False, **marks
+            )
     side_legend(ax)
     return ax
 

@@ -76,7 +76,17 @@ def plot_phase_plane(
 
 def draw_trajectory(ax: Axes, states: Array, label: str = "trajectory") -> None:
     """A path through the plane, with a diamond at its start."""
-    ax.plot(*states.T, color="#882255", linestyle="-", linewidth=1.3, marker="D", markersize=4, markevery=[0], zorder=3, label=label)
+    ax.plot(
+        *states.T,
+        color="#882255",
+        linestyle="-",
+        linewidth=1.3,
+        marker="D",
+        markersize=4,
+        markevery=[0],
+        zorder=3,
+        label=label,
+    )
 
 
 def draw_equilibria(ax: Axes, found: Equilibria, window: Array) -> None:
@@ -99,7 +109,14 @@ def _draw_flow(ax: Axes, model: Model, window: Array, count: int) -> None:
         rates = model.rates(grid)
         heading = np.nan_to_num(rates / np.hypot(rates[0] / window[0], rates[1] / window[1]), posinf=0, neginf=0)
     steps = heading * 0.55 / count
-    options = {"angles": "xy", "scale_units": "xy", "scale": 1, "pivot": "mid", "width": 0.004, "headwidth": 4.5}
+    options: dict[str, Any] = {
+        "angles": "xy",
+        "scale_units": "xy",
+        "scale": 1,
+        "pivot": "mid",
+        "width": 0.004,
+        "headwidth": 4.5,
+    }
     ax.quiver(*grid, *steps, color=FAINT, zorder=1, **options)
 
 

@@ -18,23 +18,31 @@ SMOOTH_FROM = 48
 
 
 def fill_regions(
-    ax: Axes, x: Array, y: Array, index: Array, outcomes: Sequence[Outcome | None], strength: float = 1.0, signs: bool = True
+    ax: Axes,
+    x: Array,
+    y: Array,
+    index: Array,
+    outcomes: Sequence[Outcome | None],
+    strength: float = 1.0,
+    signs: bool = True,
 ) -> None:
     """Fill the cells where ``index[i, j]`` is k in the style of ``outcomes[k]``. Negative cells stay blank."""
     present = np.unique(index)
     blur = 0.9 if min(index.shape) >= SMOOTH_FROM else 0.0
-    weights = np.array([ndimage.gaussian_filter(1.0 * (index.T == k), blur, mode="nearest") for k in present])
+    weights = np.array([ndimage.gaussian_filter(1.0 * (k == index.T), blur, mode="nearest") for k in present])
     for position, k in enumerate(present):
         if k < 0:
             continue
         lead = weights[position] - np.delete(weights, position, axis=0).max(axis=0, initial=0)
-        points, codes = contourpy.contour_generator(x, y, lead, fill_type="OuterCode").filled(-1e-9, 2)
+        points, codes, *_ = contourpy.contour_generator(x, y, lead, fill_type="OuterCode").filled(-1e-9, 2)
         if not points:
             continue
         outcome = outcomes[k]
         outline = Path(np.concatenate(points), np.concatenate(codes))  # type: ignore[arg-type]
         label = outcome.label if outcome else f"basin {k + 1}"
-        ax.add_artist(PathPatch(outline, label=label, zorder=0.5, **outcome_style(outcome, strength / (1 + k * (not outcome)))))
+        ax.add_artist(
+            PathPatch(outline, label=label, zorder=0.5, **outcome_style(outcome, strength / (1 + k * (not outcome))))
+        )
         if signs and outcome and outcome.signs:
             _write_signs(ax, x, y, index == k, outcome)
 
@@ -45,4 +53,6 @@ def _write_signs(ax: Axes, x: Array, y: Array, inside: Array, outcome: Outcome) 
     roomiest = np.argwhere(room >= 0.97 * room.max())
     i, j = roomiest[np.abs(roomiest - roomiest.mean(axis=0)).sum(axis=1).argmin()]
     if room.max() > 0.05:
-        ax.text(x[i], y[j], outcome.value, ha="center", va="center", color=INK, fontsize=8 if room.max() > 0.08 else 6.5)
+        ax.text(
+            x[i], y[j], outcome.value, ha="center", va="center", color=INK, fontsize=8 if room.max() > 0.08 else 6.5
+        )

@@ -84,7 +84,12 @@ def axes_for(ax: Axes | None, size: tuple[float, float] = (6.8, 4.0)) -> Axes:
 
 
 def panels(
-    rows: int, columns: int, height: float, titles: Sequence[str] = (), letters: str = "abcdefghijklmnop", **options: Any
+    rows: int,
+    columns: int,
+    height: float,
+    titles: Sequence[str] = (),
+    letters: str = "abcdefghijklmnop",
+    **options: Any,
 ) -> tuple[Figure, list[Axes]]:
     """A page-wide figure, and its lettered panels as a flat list."""
     figure, grid = plt.subplots(rows, columns, figsize=(WIDTH, height), squeeze=False, layout="constrained", **options)

@@ -58,7 +58,7 @@ def plot_ternary(shares: Any, values: Any, corners: Sequence[str], *, ax: Axes |
         offset = (0, 6) if vertices[k, 1] else (0, -14)
         ax.annotate(literal(corners[k]), tuple(vertices[k]), offset, textcoords="offset points", ha="center")
     places = shares / shares.sum(axis=1, keepdims=True) @ vertices
-    ax.scatter(*places.T, c=values, s=14, vmin=0, vmax=1, cmap="viridis", linewidths=0)
+    ax.scatter(places[:, 0], places[:, 1], c=values, s=14, vmin=0, vmax=1, cmap="viridis", linewidths=0)
     ax.set(aspect=1, xlim=(-0.16, 1.16), ylim=(-0.1, 0.98))
     ax.set_axis_off()
     return ax

@@ -106,7 +106,7 @@ def proxy_correlation(frequency_sd: Any, per_visit_sd: Any, correlation: float =
 
     The arguments are the standard deviations of the two logarithms, and the correlation between them.
     """
-    x, y = POSITIVE.check_all("frequency_sd", frequency_sd), NON_NEGATIVE.check_all("per_visit_sd", per_visit_sd)
+    x, y = (POSITIVE.check_all("frequency_sd", frequency_sd), NON_NEGATIVE.check_all("per_visit_sd", per_visit_sd))
     if not -1 < (rho := REAL.check("correlation", correlation)) <= 1:
         raise ValueError(f"correlation must be above −1 and at most 1; got {rho:g}")
     return ((x + rho * y) / np.sqrt(x**2 + y**2 + 2 * rho * x * y))[()]

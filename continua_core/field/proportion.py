@@ -72,7 +72,10 @@ def estimate_p(
     if isinstance(positive, pd.DataFrame) and negative is None and {"positive", "negative"} <= set(positive):
         table = positive
         positive, negative = table.positive, table.negative
-        group, weight = table.get("group") if group is None else group, table.get("weight") if weight is None else weight
+        group, weight = (
+            table.get("group") if group is None else group,
+            table.get("weight") if weight is None else weight,
+        )
     good, bad = (np.ravel(NON_NEGATIVE.check_all(*given)) for given in (("positive", positive), ("negative", negative)))
     weights = np.ones(len(good)) if weight is None else np.ravel(NON_NEGATIVE.check_all("weight", weight))
     groups = np.arange(len(good)) if group is None else pd.factorize(np.ravel(group))[0]

@@ -7,8 +7,37 @@ from continua_core.model.parsing import chain, parse
 
 GREEK = dict(
     zip(
-        "alpha beta gamma delta epsilon eps zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi "
-        "psi omega Gamma Delta Theta Lambda Sigma Phi Omega".split(),
+        [
+            "alpha",
+            "beta",
+            "gamma",
+            "delta",
+            "epsilon",
+            "eps",
+            "zeta",
+            "eta",
+            "theta",
+            "kappa",
+            "lambda",
+            "mu",
+            "nu",
+            "xi",
+            "pi",
+            "rho",
+            "sigma",
+            "tau",
+            "phi",
+            "chi",
+            "psi",
+            "omega",
+            "Gamma",
+            "Delta",
+            "Theta",
+            "Lambda",
+            "Sigma",
+            "Phi",
+            "Omega",
+        ],
         "αβγδεεζηθκλμνξπρστφχψωΓΔΘΛΣΦΩ",
     )
 )

@@ -47,12 +47,7 @@ class Community:
         return self.r + gains - self.beta @ state / (HALF + state) - self.d * state
 
     def settle(
-        self,
-        start: Any,
-        t_end: float = T_END,
-        *,
-        extinction: float = EXTINCTION,
-        tolerance: float = TOLERANCE,
+        self, start: Any, t_end: float = T_END, *, extinction: float = EXTINCTION, tolerance: float = TOLERANCE
     ) -> "Settlement":
         """Run to ``t_end``. A species that falls below ``extinction`` is removed for good."""
         start = _shaped("start", NON_NEGATIVE, start, self.r.shape)
@@ -68,7 +63,7 @@ class Community:
 
     def to_model(self) -> Model:
         """The same equations as a ``Model``, with parameters such as ``r1`` and ``alpha1_2``."""
-        equations, values = {}, {}
+        equations, values = {}, dict[str, float]()
         for i in range(1, len(self.r) + 1):
             terms = f"r{i} - d{i}*N{i}"
             values |= {f"r{i}": self.r[i - 1], f"d{i}": self.d[i - 1]}
@@ -125,13 +120,7 @@ class Settlement:
 
 
 def random_community(
-    species: int,
-    connectance: float,
-    sigma_alpha: float,
-    sigma_beta: float,
-    *,
-    variant: str = "BCR",
-    seed: Any = None,
+    species: int, connectance: float, sigma_alpha: float, sigma_beta: float, *, variant: str = "BCR", seed: Any = None
 ) -> tuple[Community, Array]:
     """A random network by the paper's recipe, and its starting densities.
 

@@ -58,8 +58,8 @@ class Design:
         factors = [tuple(dict.fromkeys(np.ravel(getattr(self, name)).tolist())) for name in names]
         if not 0 < (cells := math.prod(map(len, factors))) <= MAX_CELLS:
             raise ValueError(f"a design has from 1 to {MAX_CELLS:,} cells; got {cells:,}. Change its levels")
-        for recipe in product(*factors[:3], [0], [0]):
-            check_recipe(*recipe)
+        for variant, species, connectance in product(*factors[:3]):
+            check_recipe(variant, species, connectance, 0, 0)
         for sigma_alpha, sigma_beta in [*product(factors[3], [0]), *product([0], factors[4])]:
             check_recipe("BCR", 2, 1, sigma_alpha, sigma_beta)
         for name, kind, levels in zip(names, (str, int, float, float, float), factors):
@@ -99,7 +99,7 @@ def run_cell(cell: Cell, replicates: int, seed: int) -> tuple[Cell, list[float]]
         linked = counts[counts.any(axis=1)]
         shares.append(_mean(linked / linked.sum(axis=1, keepdims=True)))
     losses = _mean(links[steady, 2:]).ravel()
-    return cell, np.hstack([len(cycling), failed.sum(), persistence, *shares, losses]).tolist()
+    return cell, [*map(float, [len(cycling), failed.sum(), *persistence, *shares[0], *shares[1], *losses])]
 
 
 def _mean(rows: Array) -> Array:

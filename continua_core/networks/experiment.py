@@ -1,6 +1,6 @@
 """Running a design on threads or on a Dask cluster, and the table from the paper's full design."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack, closing
 from functools import partial
@@ -38,7 +38,7 @@ def run_experiment(
         return read_cells(file)
 
 
-def _on_threads(work: Any, cells: list[Cell], workers: int) -> Any:
+def _on_threads(work: Any, cells: list[Cell], workers: int) -> Generator[Any]:
     pool = ThreadPoolExecutor(workers)
     try:
         for future in as_completed([pool.submit(work, cell) for cell in cells]):
@@ -47,7 +47,7 @@ def _on_threads(work: Any, cells: list[Cell], workers: int) -> Any:
         pool.shutdown(cancel_futures=True)
 
 
-def _on_cluster(work: Any, cells: list[Cell], workers: int, address: str) -> Iterator[Any]:
+def _on_cluster(work: Any, cells: list[Cell], workers: int, address: str) -> Generator[Any]:
     try:
         import distributed
     except ImportError:

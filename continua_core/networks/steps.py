@@ -4,6 +4,8 @@ Only the first ``n`` species are alive. ``links[0, j, i]`` is α and ``links[1, 
 j on i: with the actor first, the inner loops run along memory.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
@@ -32,7 +34,7 @@ CARRY[5, :4] = 8.083246795921522, -7.981132988064893, -31.52159432874371, 16.319
 CARRY[5, 4] = -6.058818238834054
 
 # Numba's reference counts would cost more than a step of a small network, and these functions allocate nothing.
-BORROW = {**COMPILE, "_nrt": False}
+BORROW: dict[str, Any] = {**COMPILE, "_nrt": False}
 
 
 @njit(**BORROW)

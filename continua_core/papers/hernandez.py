@@ -86,7 +86,7 @@ def patch_example(figure: int) -> Model:
 def interaction_web(species: int) -> Model:
     """Eq. 2 with linear functions among many species. ``b2_5`` and ``c2_5``, zero at first, act from 5 on 2."""
     numbers = range(1, check_count("species", species, 2, 30) + 1)
-    equations, values = {}, {}
+    equations, values = {}, dict[str, Parameter]()
     for i in numbers:
         partners = " + ".join(f"(b{i}_{j} - c{i}_{j}*N{j})*N{j}" for j in numbers if j != i)
         equations[f"N{i}"] = f"r{i}*N{i}*(1 - N{i}/K{i} + ({partners})/K{i})"

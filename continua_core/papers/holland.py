@@ -59,7 +59,7 @@ def consumer_resource(**values: float) -> Model:
 
 def as_consumer_resource(dual: Model) -> Model:
     """The consumer–resource model that has the same rates as a ``dual_outcome`` model."""
-    given, values = dual.parameters, {}
+    given, values = dual.parameters, dict[str, float]()
     for i, j in ("12", "21"):
         values |= {f"{name}{i}": given[f"{name}{i}"] for name in "rhe"}
         values[f"d{i}"] = given[f"r{i}"] / given[f"K{i}"]

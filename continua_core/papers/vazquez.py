@@ -142,7 +142,7 @@ def _patches(partners: Partners) -> Recipe:
         for p in _guild("P", partners)
     }
     equations |= {a: f"{a}*(cA*({usable[a]} - {a}) - eA)" for a in animals}
-    colonising, vanishing = Parameter(1, "colonisation rate", POSITIVE), Parameter(0.1, "extinction rate", POSITIVE)
+    colonising, vanishing = (Parameter(1, "colonisation rate", POSITIVE), Parameter(0.1, "extinction rate", POSITIVE))
     destroyed = Parameter(0.1, "share of patches destroyed", PROPORTION)
     return equations, {"cP": colonising, "cA": colonising, "eP": vanishing, "eA": vanishing, "d": destroyed}
 

@@ -74,7 +74,9 @@ def _legacy(data: bytes) -> str:
     best = max(texts, key=lambda name: len(ordinary.findall(texts[name])))
     example = re.search(r"\w*[^\x00-\x7f]\w*", texts[best])
     if example and "\0" not in texts[best]:
-        warnings.warn(f"the file is not UTF-8 and was read as {best}; if {example[0]!r} is wrong, pass encoding=", stacklevel=2)
+        warnings.warn(
+            f"the file is not UTF-8 and was read as {best}; if {example[0]!r} is wrong, pass encoding=", stacklevel=2
+        )
     return texts[best]
 
 

@@ -10,7 +10,10 @@ from continua_core.conventions import Array
 from continua_core.reading.table import Table, as_text, open_table
 
 Labels = str | Iterable[str]
-USUAL = {"positive": ("positive", "pos", "+", "1", "true"), "negative": ("negative", "neg", "-", "−", "0", "-1", "false")}
+USUAL = {
+    "positive": ("positive", "pos", "+", "1", "true"),
+    "negative": ("negative", "neg", "-", "−", "0", "-1", "false"),
+}
 
 
 def read_events(
@@ -78,11 +81,14 @@ def _labelled(table: Table, column: int, labels: dict[str, Labels]) -> tuple[Arr
                 raise ValueError(f"the label {name!r} is both {meaning[name.casefold()]} and {side}; list it once")
     written = [as_text(row[column]) for row in table.rows]
     if strange := [name for name in dict.fromkeys(written) if name.casefold() not in meaning]:
-        named = [f"{name!r:.40} ({written.count(name)} times, first in {table.place(written.index(name), column)})" for name in strange[:10]]
+        named = [
+            f"{name!r:.40} ({written.count(name)} times, first in {table.place(written.index(name), column)})"
+            for name in strange[:10]
+        ]
         raise ValueError(f"unknown outcome label {'; '.join(named)}. List each under positive=, negative= or ignore=")
     sides = np.array([meaning[name.casefold()] for name in written])
     kept = sides != "ignore"
     if not kept.any():
         raise ValueError("every event is ignored; list some labels under positive= or negative=")
-    table.rows, table.lines = [table.rows[k] for k in np.flatnonzero(kept)], np.array(table.lines)[kept].tolist()
+    table.rows, table.lines = ([table.rows[k] for k in np.flatnonzero(kept)], np.array(table.lines)[kept].tolist())
     return 1.0 * (sides[kept] == "positive"), 1.0 * (sides[kept] == "negative")

@@ -12,7 +12,9 @@ from continua_core.reading.numbers import is_number
 from continua_core.reading.table import TOTAL, Table, open_table
 
 NOT_A_SPECIES = re.compile(
-    r"abundances?|number of flowers|frequency of occurrences?|num\. of hosts sampled|mean|average|degree", re.I
+    r"abundances?|number of flowers|frequency of occurrences?|num\. of hosts sampled|mean|average|degree"
+    r"|notes?|remarks?|comments?",
+    re.I,
 )
 _SUFFIX = r"s?([ _.]?(sp\.?|spp\.?|species|name|id|code|taxon))?"
 _PLANT = re.compile(rf"(id[ _.])?(plant|planta|flower|tree|host|resource|lower){_SUFFIX}", re.I)
@@ -51,19 +53,41 @@ def read_network(
         if pair is None and weight is not None:
             raise ValueError("it reads as a matrix, which has no weight column; name plant= and animal= too")
         network = _links(table, *pair, weight) if pair else _matrix(table)
+    for names in network.axes:
+        _warn_of_look_alikes(names)
     return (network.T if rows == "animals" and not pair else network).rename_axis(index="plant", columns="animal")
+
+
+def _heads_names(header: str) -> bool:
+    return any(pattern.fullmatch(header) for pattern in (_CORNER, _PLANT, _ANIMAL))
+
+
+def _is_other(label: object) -> bool:
+    return any(pattern.fullmatch(str(label)) for pattern in (TOTAL, NOT_A_SPECIES))
+
+
+def _warn_of_look_alikes(names: pd.Index) -> None:
+    plain = names.str.normalize("NFKC").str.casefold().str.replace(r"[\s_.]", "", regex=True)
+    if len(alike := names[plain.duplicated(keep=False)]):
+        warnings.warn(f"kept apart names that look alike: {list(alike[:10])}; spell one species one way", stacklevel=3)
 
 
 def _name_columns(table: Table, plant: str | None, animal: str | None, rows: str) -> tuple[int, int] | None:
     """The columns of plants and of animals in a list of links; None for a matrix."""
     names = table.names
-    text = [c for c in range(len(names)) if not table.is_numeric(c)]
+    text = [c for c in range(len(names)) if not (table.is_numeric(c) or NOT_A_SPECIES.fullmatch(names[c]))]
     plants = [table.column(plant)] if plant else [c for c, name in enumerate(names) if _PLANT.fullmatch(name)]
     animals = [c for c, name in enumerate(names) if _ANIMAL.fullmatch(name) or (c in text and _TAXON.fullmatch(name))]
     animals = [table.column(animal)] if animal else animals
     if len(plants) == len(animals) == 1 and plants != animals:
         return plants[0], animals[0]
     if text in ([], [0]) and not (plant or animal):
+        return None
+    if len(text) == 1 and _heads_names(names[text[0]]) and not (plant or animal):
+        counts = [
+            c for c in range(len(names)) if c != text[0] and (c > text[0] or not _NOT_A_COUNT.fullmatch(names[c]))
+        ]
+        table.keep_columns(text + counts)  # a matrix whose names are not in the first column
         return None
     numbers = [c for c in range(len(names)) if c not in text and not _NOT_A_COUNT.fullmatch(names[c])]
     if len(text) != 2 or text[1] != text[0] + 1 or (len(numbers) > 1 and not (plant or animal)):
@@ -98,7 +122,7 @@ def _links(table: Table, plant: int, animal: int, weight: str | None) -> pd.Data
             "choose another with weight=",
             stacklevel=3,
         )
-    others = [any(p.fullmatch(str(row[c])) for p in (TOTAL, NOT_A_SPECIES) for c in (plant, animal)) for row in table.rows]
+    others = [_is_other(row[plant]) or _is_other(row[animal]) for row in table.rows]
     table.drop_rows(others, "rows that are not species")
     weights = table.counts(choices[:1], blank_is_zero=False)[:, 0] if choices else 1.0
     (i, plants), (j, animals) = (pd.factorize(pd.Index(table.labels(c, "name"))) for c in (plant, animal))
@@ -114,17 +138,15 @@ def _links(table: Table, plant: int, animal: int, weight: str | None) -> pd.Data
 
 
 def _matrix(table: Table) -> pd.DataFrame:
-    names, corner = table.names, table.names[0]
-    if all(map(is_number, table.header[1:])) and not any(p.fullmatch(corner) for p in (_CORNER, _PLANT, _ANIMAL)):
+    corner = table.names[0]
+    if all(map(is_number, table.header[1:])) and not _heads_names(corner):
         raise ValueError(
             f"row {table.header_line} looks like data, not names; add a header, or if these numbers are "
             f"the names, empty {table.place(None, 0)}"
         )
-    table.drop_rows([bool(NOT_A_SPECIES.fullmatch(str(row[0]))) for row in table.rows], "rows that are not species")
-    others = [c for c, name in enumerate(names) if c and (TOTAL.fullmatch(name) or NOT_A_SPECIES.fullmatch(name))]
-    if others:
-        warnings.warn(f"left out columns that are not species: {[names[c] for c in others]}", stacklevel=3)
-    columns = [c for c in range(1, len(names)) if c not in others]
+    table.drop_rows([_is_other(row[0]) for row in table.rows], "rows that are not species")
+    table.keep_columns([c for c, name in enumerate(table.names) if not (c and _is_other(name))])
+    names, columns = table.names, list(range(1, len(table.header)))
     if not columns:
         raise ValueError("it has no column of counts; check that it is the right file")
     values = table.counts(columns, blank_is_zero=True)
@@ -137,7 +159,7 @@ def _matrix(table: Table) -> pd.DataFrame:
     row_names = table.labels(0, "name")
     _check_names([(name, table.place(k, 0)) for k, name in enumerate(row_names)])
     _check_names([(names[c], table.place(None, c)) for c in columns])
-    if table.is_numeric(0) and corner and not any(p.fullmatch(corner) for p in (_CORNER, _PLANT, _ANIMAL)):
+    if table.is_numeric(0) and corner and not _heads_names(corner):
         warnings.warn(f"took the numbers under {corner!r} as the names of the rows", stacklevel=3)
     return pd.DataFrame(values, row_names, [names[c] for c in columns])
 
@@ -146,7 +168,9 @@ def _ends_in_sum(values: np.ndarray, name: str, what: str) -> bool:
     """Whether the last row is an unnamed total. A named one that looks like a total is kept, with a warning."""
     adds_up = len(values) > 2 and np.allclose(values[-1], values[:-1].sum(axis=0), rtol=1e-6)
     if adds_up and name and values[-1].max() > 1:
-        warnings.warn(f"the {what} {name!r} equals the sum of the others; if it is a total, name it 'Total'", stacklevel=4)
+        warnings.warn(
+            f"the {what} {name!r} equals the sum of the others; if it is a total, name it 'Total'", stacklevel=4
+        )
     return adds_up and not name
 
 

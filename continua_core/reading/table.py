@@ -93,13 +93,22 @@ class Table:
         if not self.rows:
             raise ValueError("it has a header but no rows of data; check that it is the right file")
 
+    def keep_columns(self, kept: list[int]) -> None:
+        """Keep only these columns, in this order, with a warning that names the rest."""
+        if others := [name for c, name in enumerate(self.names) if c not in kept]:
+            warnings.warn(f"left out columns that are not species: {others}", stacklevel=2)
+        self.header, self.columns = [self.header[c] for c in kept], [self.columns[c] for c in kept]
+        self.rows = [[row[c] for c in kept] for row in self.rows]
+
     def drop_totals(self) -> None:
         """Remove the rows whose first filled cell says that they are a total."""
         self.drop_rows([bool(TOTAL.fullmatch(_first(row))) for row in self.rows], "totals")
 
 
 @contextmanager
-def open_table(path: str | Path, sheet: str | None, encoding: str | None, decimal: str | None, *, headings: bool) -> Iterator[Table]:
+def open_table(
+    path: str | Path, sheet: str | None, encoding: str | None, decimal: str | None, *, headings: bool
+) -> Iterator[Table]:
     """The file's table. An error raised while it is open gains the file's name.
 
     With ``headings``, a row with one filled cell in an otherwise full table is a heading, and is left out.
@@ -148,7 +157,8 @@ def _find_table(cells: Rows, delimiter: str, decimal: str | None, headings: bool
 
     body = range(top + 1, len(grid))
     uses_blanks = any("" in grid[k][1:] and _filled(grid[k]) > 1 for k in body)
-    notes, repeats = [], [k for k in body if grid[k] == grid[top] and len(used) > 1 and not is_number(grid[k][-1])]
+    notes: list[int] = []
+    repeats = [k for k in body if grid[k] == grid[top] and len(used) > 1 and not is_number(grid[k][-1])]
     for k in body:
         worded = bool(_NOTE.match(_first(lines[k][1]))) and not any(map(is_number, grid[k][1:]))
         after_gap = lines[k][0] > lines[k - 1][0] + 1 or k - 1 in notes[-1:]

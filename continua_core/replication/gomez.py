@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -57,7 +58,9 @@ def distances_to_folds(cells: OutcomeMap, folds: FoldCurves) -> Array:
 
 
 def _figure_2() -> Iterator[Finding]:
-    yield uncheckable("Fig. 1", "Helpful and harmful events add up to a continuum.", "A sketch; the primer simulates the idea.")
+    yield uncheckable(
+        "Fig. 1", "Helpful and harmful events add up to a continuum.", "A sketch; the primer simulates the idea."
+    )
     yield uncheckable("Table 1", "P can be measured in nine kinds of interaction.", "A review of field studies.")
     shares = np.array([_map("a").shares().get(outcome, 0) for outcome in FOUR])
     says = "With all strengths weak, the four outcomes take nearly equal regions."
@@ -70,10 +73,11 @@ def _figure_2() -> Iterator[Finding]:
         yield checked(
             f"Fig. 2{panels[0]}–{panels[-1]}",
             f"Strong harm to species {victim + 1} removes it from a large region.",
-            f"It is lost in {listed(lost[:, victim], '.1%')} of the cells, and its partner in {lost[:, 1 - victim].max():.0%}.",
+            f"It is lost in {listed(lost[:, victim], '.1%')} of the cells, and its partner in "
+            f"{lost[:, 1 - victim].max():.0%}.",
             lost[:, victim].min() > 0.25 and not lost[:, 1 - victim].any(),
         )
-    lost, four = np.array([_lost(p).sum() for p in "mnop"]), [p for p in "mnop" if _map(p).shares().keys() >= FOUR]
+    lost, four = (np.array([_lost(p).sum() for p in "mnop"]), [p for p in "mnop" if _map(p).shares().keys() >= FOUR])
     yield checked(
         "Fig. 2m–p",
         "With strong harm both ways, coexistence keeps a small region, split into four outcomes.",
@@ -136,7 +140,7 @@ def _figure_4() -> Iterator[Finding]:
     effect = np.array([_map(panel).rii[:, ::20, 0] for panel in "mnop"])
     helped = effect > 1e-3
 
-    def where(holds: Array) -> str:
+    def where(holds: Any) -> str:
         return listed(np.array(list("mnop"))[holds])
 
     flat = (np.abs(effect[:, 1:, 0]) < 1e-3).all(axis=1)
@@ -186,7 +190,8 @@ def _robustness() -> Iterator[Finding]:
     yield checked(
         "Between scenarios",
         "One scenario turns smoothly into another as α or ε varies.",
-        f"Along each of the four strengths from a and from p, a step of 0.02 changes at most {max(jumps):.0%} of P-space.",
+        "Along each of the four strengths from a and from p, a step of 0.02 changes at "
+        f"most {max(jumps):.0%} of P-space.",
         max(jumps) < 0.15,
     )
     lost = {r: sum(_lost(panel, r).any() for panel in PANELS) for r in (0.1, 1, 10)}
@@ -201,7 +206,9 @@ def _robustness() -> Iterator[Finding]:
     )
     # Runs that start on a separatrix are decided by round-off, and would differ from one computer to the next.
     decided = ~np.eye(len(P), dtype=bool)
-    moved = [(np.abs(_map(p).sweep.final - _map(p, 1000).sweep.final).max(axis=-1) > 0.5)[decided].sum() for p in PANELS]
+    moved = [
+        (np.abs(_map(p).sweep.final - _map(p, 1000).sweep.final).max(axis=-1) > 0.5)[decided].sum() for p in PANELS
+    ]
     yield checked(
         "Length of run",
         "Runs to t = 100 and t = 1000 give identical results.",

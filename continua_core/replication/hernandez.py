@@ -34,7 +34,9 @@ def _scattered(model: Model, factor: float) -> list[Model]:
 def _figures() -> Iterator[Finding]:
     partner = np.linspace(0.01, 20, 500)
     states = np.array([np.ones(500), partner])
-    signs = [np.sign(levins_effects(interaction_function(shape), states)[0, 1]) for shape in ("quadratic-ratio", "linear")]
+    signs = [
+        np.sign(levins_effects(interaction_function(shape), states)[0, 1]) for shape in ("quadratic-ratio", "linear")
+    ]
     once = sum(bool(s[0] > 0 > s[-1] and np.count_nonzero(np.diff(s)) == 1) for s in signs)
     says = "Benefit minus cost is positive when the partner is rare and negative when it is common."
     yield rebuilt("Fig. 1", says, f"{once} of the 2 shapes change sign once, from + to −.", once == 2)
@@ -47,7 +49,7 @@ def _figures() -> Iterator[Finding]:
         [*map(len, found)] == [1, 1, 2, 2] and Outcome.SECOND_EXTINCT in set(found[3]) - set(found[2]),
     )
     diagram = branches(model, "K1", SPANS["K1"])
-    folds, change = [fold.parameters["K1"] for fold in diagram.folds], diagram.outcome_changes[0].parameters["K1"]
+    folds, change = ([fold.parameters["K1"] for fold in diagram.folds], diagram.outcome_changes[0].parameters["K1"])
     says = "Equilibria along K1 form an S, with a gradual change of outcome and a jump."
     computed = f"The outcome changes at K1 = {change:.3f}, and the folds are at {listed(folds, '.3f')}."
     yield rebuilt("Fig. 3", says, computed, len(folds) == 2 and change < folds[0])
@@ -71,7 +73,8 @@ def _figures() -> Iterator[Finding]:
     yield checked(
         "The hump",
         "A nullcline's hump lies where the interaction function changes sign.",
-        f"The hump is at N2 = {hump:.1f}, which is b/2c. The sign changes at b/c = {zero:.1f}, where the nullcline recrosses K1.",
+        f"The hump is at N2 = {hump:.1f}, which is b/2c. The sign changes at b/c = {zero:.1f}, "
+        "where the nullcline recrosses K1.",
         abs(hump / zero - 1) < 0.02,
     )
 
@@ -80,19 +83,31 @@ def _appendices() -> Iterator[Finding]:
     rows = []
     for model in _scattered(interaction_function(), 3):
         for point in (point for point in equilibria(model).stable if point.interior):
-            levins, jacobian = (np.sign(m[[0, 1], [1, 0]]) for m in (levins_effects(model, point.state), model.jacobian(point.state)))
+            levins, jacobian = (
+                np.sign(m[[0, 1], [1, 0]]) for m in (levins_effects(model, point.state), model.jacobian(point.state))
+            )
             performance = np.sign(point.state - alone(model))
-            rows.append([(levins == performance).all(), (jacobian != performance).any(), jacobian.prod() < 0, "focus" in point.kind])
+            rows.append(
+                [
+                    (levins == performance).all(),
+                    (jacobian != performance).any(),
+                    jacobian.prod() < 0,
+                    "focus" in point.kind,
+                ]
+            )
     same, differs, opposite, focus = np.array(rows).T
     states = f"{len(rows)} stable interior states from {SETS} seeded parameter sets"
     says = "Relative performance and Levins' matrix always give the same signs."
     yield checked("Appendices A and B", says, f"They agree in {same.sum()} of {states}.", same.all())
     says = "The Jacobian's signs can misname the outcome."
-    yield checked("The Jacobian", says, f"They differ from the outcome in {differs.sum()} of those states.", differs.any())
+    yield checked(
+        "The Jacobian", says, f"They differ from the outcome in {differs.sum()} of those states.", differs.any()
+    )
     yield checked(
         "Node or focus",
         "The Jacobian's off-diagonal signs tell a node from a focus.",
-        f"{(focus & opposite).sum()} of {focus.sum()} foci have opposite signs, but so do {(opposite & ~focus).sum()} nodes.",
+        f"{(focus & opposite).sum()} of {focus.sum()} foci have opposite signs, but so do "
+        f"{(opposite & ~focus).sum()} nodes.",
         (focus == opposite).all(),
         mostly=opposite[focus].all(),
     )
@@ -107,11 +122,20 @@ def mycorrhiza_findings() -> Report:
     """The mycorrhiza model."""
     base, parasitic = mycorrhiza(), [Outcome.FIRST_EXPLOITS]
     found = [_stable(base.preset(panel)) for panel in ("5a", "5b", "5c")]
-    changes = {"lower b1": {"b1": 0.1}, "lower b2": {"b2": 0.25}, "higher c1": {"c1": 1}, "higher c2": {"c2": 0.1}}
+    changes: dict[str, dict[str, float]] = {
+        "lower b1": {"b1": 0.1},
+        "lower b2": {"b2": 0.25},
+        "higher c1": {"c1": 1},
+        "higher c2": {"c2": 0.1},
+    }
     turns = {name: _stable(base.replace(**change)) == parasitic for name, change in changes.items()}
     scattered = [equilibria(model).stable for model in _scattered(base, 10)]
-    losing = sum(point.state[0] < alone(m)[0] * (1 - 1e-9) for m, points in zip(_scattered(base, 10), scattered) for point in points)
-    twofold, example = sum(len(points) > 1 for points in scattered), equilibria(base.preset("two states")).stable
+    losing = sum(
+        point.state[0] < alone(m)[0] * (1 - 1e-9)
+        for m, points in zip(_scattered(base, 10), scattered)
+        for point in points
+    )
+    twofold, example = (sum(len(points) > 1 for points in scattered), equilibria(base.preset("two states")).stable)
     return Report(
         [
             uncheckable("Fig. 4", "A parabola fits the plant's net benefit.", "The data are not in the paper."),
@@ -125,7 +149,8 @@ def mycorrhiza_findings() -> Report:
                 "Fig. 5b's caption",
                 "Lower b1 or b2, or higher c1 or c2, each lead to parasitism.",
                 f"Halving or doubling from 5a, it comes with {listed(n for n in turns if turns[n])}, and not with "
-                f"{listed(n for n in turns if not turns[n])}. Those two make the fungus scarcer, and it harms the plant only when common.",
+                f"{listed(n for n in turns if not turns[n])}. Those two make the fungus scarcer, and it "
+                "harms the plant only when common.",
                 all(turns.values()),
                 mostly=any(turns.values()),
             ),
@@ -139,7 +164,8 @@ def mycorrhiza_findings() -> Report:
                 "One stable state",
                 "The mycorrhiza model has no multiple stable states.",
                 f"{twofold} of those sets, each value within tenfold of 5a, have two. So has K1 = K2 = 1, b1 = 0.1, "
-                f"c1 = b2 = 0.5, c2 = 0.01: {' and '.join('(' + listed(point.state, '.2f') + ')' for point in example)}.",
+                "c1 = b2 = 0.5, c2 = 0.01: "
+                f"{' and '.join('(' + listed(point.state, '.2f') + ')' for point in example)}.",
                 twofold == 0 and len(example) == 1,
             ),
         ]

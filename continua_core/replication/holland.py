@@ -36,7 +36,10 @@ def _panel(panel: str) -> Finding:
     computed = f"{len(found)} equilibria, with a {central.kind} at ({listed(central.state, '.2f')}): {central.outcome}."
     if exact != central.outcome:
         gap = central.state[0] / alone(model)[0] - 1
-        computed += f" The zero needs a tolerance: species 1 is {abs(gap):.2%} {'above' if gap > 0 else 'below'} its density alone."
+        computed += (
+            f" The zero needs a tolerance: species 1 is {abs(gap):.2%} "
+            f"{'above' if gap > 0 else 'below'} its density alone."
+        )
     shape = len(found) == count and central.stable == stable
     says = f"{count} equilibria, with {'stable' if stable else 'unstable'} {stated.label}."
     return checked(f"Fig. {panel}", says, computed, shape and exact == stated, shape and central.outcome == stated)
@@ -53,20 +56,29 @@ def _transitions() -> Iterator[Finding]:
         state = next(point.state for point in equilibria(model).stable if point.interior)
         pushed.append(simulate(model, state * (0.1, 1), 300).final[0] < 1e-6)
     says = "A push in density alone can turn coexistence into the extinction of species 1."
-    yield checked("A push", says, f"Removing 90% of species 1 does so in {sum(pushed)} of Fig. 2's 6 panels.", all(pushed))
+    yield checked(
+        "A push", says, f"Removing 90% of species 1 does so in {sum(pushed)} of Fig. 2's 6 panels.", all(pushed)
+    )
     folds = [fold.parameters["alpha21"] for fold in branches(consumer_resource(), "alpha21", (0.5, 0.6), seeds=4).folds]
     beyond = [point.outcome for point in equilibria(consumer_resource(alpha21=0.6)).stable]
     says = "Raising α21 from panel 2a ends coexistence, and species 1 is lost."
     computed = f"A fold at α21 = {listed(folds, '.4f')}; beyond it the only stable state has {listed(beyond)}."
     yield checked("The fold", says, computed, len(folds) == 1 and beyond == [Outcome.FIRST_EXTINCT])
     tied = consumer_resource().preset("3b").tie(alpha=("alpha12", "alpha21"))
-    merges = [p.parameters["alpha"] for p in branches(tied, "alpha", (0.3, 0.5), seeds=5).branch_points if p.state.all()]
+    merges = [
+        p.parameters["alpha"] for p in branches(tied, "alpha", (0.3, 0.5), seeds=5).branch_points if p.state.all()
+    ]
     says = "Lowering α relative to β merges the three interior states into one saddle."
     computed = f"With β = 0.3 they merge at α = {listed(merges, '.4f')}, just above panel 3b's 0.39."
     yield checked("The merger", says, computed, len(merges) == 1 and merges[0] > 0.39)
     diagrams = [branches(consumer_resource().preset(panel), "r1", (0, 1), seeds=5) for panel in ("2a", "2b")]
     lowest = [
-        min(r1 for c in diagram.curves for r1, stable, outcome in zip(c.values, c.stable, c.outcomes) if stable and outcome == Outcome.MUTUALISM)
+        min(
+            r1
+            for c in diagram.curves
+            for r1, stable, outcome in zip(c.values, c.stable, c.outcomes)
+            if stable and outcome == Outcome.MUTUALISM
+        )
         for diagram in diagrams
     ]
     ends = [diagram.folds[0].parameters["r1"] for diagram in diagrams]

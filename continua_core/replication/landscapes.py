@@ -37,9 +37,13 @@ def enhancement_trials(sets: int = 2000, seed: int = 2021) -> pd.DataFrame:
     starts = dict(zip(model.variables, np.maximum(before.final, PRESENT).T))
     after = sweep(model, values | moving | starts, t_end=300, paired=True)
     change = after.final - before.final
-    table = pd.DataFrame({"species": mover + 1, "rate": rate, "donor": change[rows, mover], "receiver": change[rows, mover + 2]})
+    table = pd.DataFrame(
+        {"species": mover + 1, "rate": rate, "donor": change[rows, mover], "receiver": change[rows, mover + 2]}
+    )
     persists = after.final[rows, mover] > PRESENT
-    return table[(before.codes == SETTLED) & (after.codes == SETTLED) & (before.final[rows, mover] > PRESENT) & persists]
+    return table[
+        (before.codes == SETTLED) & (after.codes == SETTLED) & (before.final[rows, mover] > PRESENT) & persists
+    ]
 
 
 def state_counts(rates: tuple[float, ...], sets: int = 150, seed: int = 2021) -> pd.DataFrame:
@@ -49,7 +53,9 @@ def state_counts(rates: tuple[float, ...], sets: int = 150, seed: int = 2021) ->
     """
     rng, model = np.random.default_rng(seed), two_patch(interaction_function(), interaction_function())
     values, starts = _random_pairs(sets, rng), 0.05 + 40 * rng.random((4, 64)) ** 2
-    axes = {name: np.repeat(column, 64) for name, column in values.items()} | dict(zip(model.variables, np.tile(starts, sets)))
+    axes = {name: np.repeat(column, 64) for name, column in values.items()} | dict(
+        zip(model.variables, np.tile(starts, sets))
+    )
     rows = []
     for rate in rates:
         runs = sweep(model.replace(gamma2=rate), axes, t_end=300, paired=True, tolerance=1e-6, extinction=PRESENT)
@@ -72,8 +78,8 @@ def species_loss(species: int = 6, networks: int = 300, rate: float = 0.05, seed
     linked = rng.random((species + 1, species + 1, check_count("networks", networks, 1, 100_000))) < 0.6
     drawn = {f"K{i}": rng.uniform(5, 15, (3, networks)) for i in range(1, species + 1)}
     for i, j in permutations(range(1, species + 1), 2):
-        for letter, span in (("b", (-2, 1)), ("c", (0.01, 0.1))):
-            drawn[f"{letter}{i}_{j}"] = rng.uniform(*span, (3, networks)) * linked[min(i, j), max(i, j)]
+        for letter, low, high in (("b", -2, 1), ("c", 0.01, 0.1)):
+            drawn[f"{letter}{i}_{j}"] = rng.uniform(low, high, (3, networks)) * linked[min(i, j), max(i, j)]
     starts, tables = {name: rng.uniform(1, 10, networks) for name in model.variables}, []
     for setting, differ, moving in (("unlike, joined", 1, rate), ("unlike, apart", 1, 0), ("alike, joined", 0, rate)):
         values = {f"{name}_{k + 1}": rows[k * differ] for name, rows in drawn.items() for k in range(3)}
@@ -82,5 +88,7 @@ def species_loss(species: int = 6, networks: int = 300, rate: float = 0.05, seed
             final = sweep(model.replace(**flows), values | starts, t_end=300, paired=True, tolerance=1e-6).final
             gone = final.reshape(networks, 3, species)[:, :count] < PRESENT
             losses = {"regional": gone.all(axis=1).mean(axis=1), "local": gone.mean(axis=(1, 2))}
-            tables.append(pd.DataFrame({"setting": setting, "patches": count, **losses})[np.isfinite(final).all(axis=1)])
+            tables.append(
+                pd.DataFrame({"setting": setting, "patches": count, **losses})[np.isfinite(final).all(axis=1)]
+            )
     return pd.concat(tables, ignore_index=True)

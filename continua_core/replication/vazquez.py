@@ -9,7 +9,13 @@ from continua_core.effects.strengths import community_matrix, long_term_effects,
 from continua_core.effects.structure import effect_paths, effect_structure, effect_symbol, long_term_formula
 from continua_core.effects.trials import press_experiment, pulse_experiment
 from continua_core.model.model import Model
-from continua_core.papers.vazquez import MODEL_CLASSES, four_species_network, four_species_web, mutualism_model, mutualism_start
+from continua_core.papers.vazquez import (
+    MODEL_CLASSES,
+    four_species_network,
+    four_species_web,
+    mutualism_model,
+    mutualism_start,
+)
 from continua_core.replication.findings import Finding, Report, checked, listed, rebuilt, uncheckable
 from continua_core.solving.simulate import simulate
 
@@ -42,7 +48,8 @@ def _algebra() -> Iterator[Finding]:
     yield checked(
         "Eq. 5a",
         "The effect of q on p is a change in benefit minus direct competition.",
-        f"In eq. 4a the cost also depends on q. With our values the effect is {with_cost:.3f}, and {without_cost:.3f} without that term.".replace("-", "−"),
+        f"In eq. 4a the cost also depends on q. With our values the harm is {-with_cost:.3f}, "
+        f"and {-without_cost:.3f} without that term.",
         np.isclose(with_cost, without_cost),
         mostly=with_cost * without_cost > 0,
     )
@@ -59,7 +66,10 @@ def _simulations() -> Iterator[Finding]:
     model = four_species_web()
     state = simulate(model, np.ones(4), 200).final
     short, long = short_term_effects(model, state), long_term_effects(model, state)
-    errors = [np.abs(trial(model, state) - exact).max() for trial, exact in ((pulse_experiment, short), (press_experiment, long))]
+    errors = [
+        np.abs(trial(model, state) - exact).max()
+        for trial, exact in ((pulse_experiment, short), (press_experiment, long))
+    ]
     says = "Pulse experiments measure short-term effects, and press experiments long-term ones."
     computed = f"Simulated on eq. 4, both are within {10.0 ** np.ceil(np.log10(max(errors))):g} of the exact matrices."
     yield rebuilt("Fig. 3", says, computed, max(errors) < 1e-3)
@@ -67,7 +77,8 @@ def _simulations() -> Iterator[Finding]:
     yield checked(
         "J and D",
         "Long-term effects follow from a Jacobian filled with the per-capita effects D.",
-        f"At equilibrium J = diag(n)·D. Using D keeps {(ratio > 0).sum()} of 16 signs, and scales the sizes by {ratio.min():.2f} to {ratio.max():.2f}.",
+        f"At equilibrium J = diag(n)·D. Using D keeps {(ratio > 0).sum()} of 16 signs, and scales the sizes "
+        f"by {ratio.min():.2f} to {ratio.max():.2f}.",
         np.allclose(short, community_matrix(model, state)),
         mostly=(ratio > 0).all(),
     )
@@ -75,12 +86,17 @@ def _simulations() -> Iterator[Finding]:
     frequency, per_visit = rng.standard_normal((2, 10_000))
     good, poor = (np.corrcoef(frequency, frequency + spread * per_visit)[0, 1] for spread in (1 / 3, 3))
     says = "Visit frequency is a good proxy when it varies much more than the effect of a visit."
-    computed = f"On log scales the correlation is {good:.2f} if it varies three times as much, and {poor:.2f} if a third as much."
+    computed = (
+        f"On log scales the correlation is {good:.2f} if it varies three times as much, "
+        f"and {poor:.2f} if a third as much."
+    )
     yield checked("The proxy", says, computed, good > 0.9 > poor)
     models = {kind: mutualism_model(four_species_network(), kind) for kind in MODEL_CLASSES}
     persisting = [kind for kind, m in models.items() if simulate(m, mutualism_start(m), 1000).final[:4].min() > 0.01]
     says = "Six classes of model describe mutualistic communities."
-    yield rebuilt("Box 1", says, f"All four species of Fig. 2 persist under: {listed(persisting)}.", len(persisting) == 6)
+    yield rebuilt(
+        "Box 1", says, f"All four species of Fig. 2 persist under: {listed(persisting)}.", len(persisting) == 6
+    )
 
 
 def findings() -> Report:

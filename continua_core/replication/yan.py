@@ -55,7 +55,8 @@ def _persistence(cells: pd.DataFrame) -> Iterator[Finding]:
     yield checked(
         "Figs 1 and 2, α",
         "In complex networks, providing helps when exploitation is weak.",
-        f"At S = 80 and C = 0.8, σα from 0.1 to 2 takes net persistence from {weak[0.1]:.2f} to {weak[2]:.2f} at σβ = 0.1, "
+        "At S = 80 and C = 0.8, σα from 0.1 to 2 takes net persistence from "
+        f"{weak[0.1]:.2f} to {weak[2]:.2f} at σβ = 0.1, "
         f"and from {strong[0.1]:.2f} to {strong[2]:.2f} at σβ = 2.",
         weak[2] - weak[0.1] > 0.2 > strong[2] - strong[0.1],
     )
@@ -63,7 +64,8 @@ def _persistence(cells: pd.DataFrame) -> Iterator[Finding]:
     yield checked(
         "Fig. 2, stability",
         "Stable persistence is generally below net persistence.",
-        f"Means of {full:.2f} against {net:.2f}, if the Jacobian includes the extinct species. Among the survivors alone it is "
+        f"Means of {full:.2f} against {net:.2f}, if the Jacobian includes the extinct species. "
+        "Among the survivors alone it is "
         f"{inner:.2f}: what makes a network unstable is that a lost species could return.",
         max(full, inner) < net - 0.01,
         mostly=full < net - 0.01,
@@ -71,24 +73,40 @@ def _persistence(cells: pd.DataFrame) -> Iterator[Finding]:
     slope = _trend(cells.query("species >= 40 and connectance == 0.2 and sigma_beta >= 1"), "stable", "sigma_alpha")
     says = "At S = 40 or 80, C = 0.2 and high β, stable persistence falls slightly with α."
     yield checked("Fig. 2, a decline", says, f"The trend with σα there is {_signed(slope)}.", slope < -0.1)
-    trends = [_trend(cells, column, f"{stage}_mutualism") for stage in ("initial", "final") for column in ("net", "stable")]
+    trends = [
+        _trend(cells, column, f"{stage}_mutualism") for stage in ("initial", "final") for column in ("net", "stable")
+    ]
     says = "Persistence goes with the initial and the long-term share of mutualism."
-    computed = f"Net and stable persistence: {_signed(*trends[:2])} with the initial share, {_signed(*trends[2:])} with the long-term one."
+    computed = (
+        f"Net and stable persistence: {_signed(*trends[:2])} with the initial share, "
+        f"{_signed(*trends[2:])} with the long-term one."
+    )
     yield checked("Fig. 3", says, computed, min(trends) > 0.3, min(trends) > 0)
 
 
 def _outcomes(cells: pd.DataFrame) -> Iterator[Finding]:
-    for kind, stages, way in (("competition", ("initial", "final"), -1), ("mutualism", ("initial", "final"), 1), ("predation", ("final",), -1)):
-        with_alpha, with_beta = ([_trend(cells, f"{s}_{kind}", f"sigma_{x}") for s in stages] for x in ("alpha", "beta"))
+    for kind, stages, way in (
+        ("competition", ("initial", "final"), -1),
+        ("mutualism", ("initial", "final"), 1),
+        ("predation", ("final",), -1),
+    ):
+        with_alpha, with_beta = (
+            [_trend(cells, f"{s}_{kind}", f"sigma_{x}") for s in stages] for x in ("alpha", "beta")
+        )
         agree = [way * trend for trend in with_alpha] + [-way * trend for trend in with_beta]
         verbs = ("rises", "falls")[::way]
-        says = f"{'Long-term' if len(stages) == 1 else 'Initial and long-term'} {kind} {verbs[0]} with α and {verbs[1]} with β."
+        says = (
+            f"{'Long-term' if len(stages) == 1 else 'Initial and long-term'} {kind} "
+            f"{verbs[0]} with α and {verbs[1]} with β."
+        )
         computed = f"Trends: {_signed(*with_alpha)} with σα, {_signed(*with_beta)} with σβ."
         yield checked(f"Fig. 4, {kind}", says, computed, min(agree) > 0.3, max(agree) > 0.3 and min(agree) > -0.1)
     grid = cells.pivot_table("initial_predation", "sigma_beta", "sigma_alpha").loc[0.5:1]
     ratio = (grid.idxmax(axis=1) / grid.index).median()
     says = "Initial predation peaks where the two strengths are similar."
-    yield checked("Fig. 4, initial predation", says, f"The peak is at σα/σβ = {ratio:.1f}.", 2 / 3 < ratio < 1.5, 0.5 < ratio < 2)
+    yield checked(
+        "Fig. 4, initial predation", says, f"The peak is at σα/σβ = {ratio:.1f}.", 2 / 3 < ratio < 1.5, 0.5 < ratio < 2
+    )
     rare = cells.filter(regex="(initial|final)_(amen|commen|neutr)").sum(axis=1).mean() / 2
     says = "Amensalism, commensalism and neutralism are very rare."
     yield checked("Zero outcomes", says, f"Together they are {rare:.2%} of links.", rare < 0.01)
@@ -100,7 +118,10 @@ def _outcomes(cells: pd.DataFrame) -> Iterator[Finding]:
     by_kind = loss_measures(cells.query("species == 40 and connectance == 0.2")).groupby("kind")[["E", "D"]]
     trends = by_kind.apply(lambda rows: rows.corr("spearman").iat[0, 1])
     says = "The more of the losses a kind of link bears, the more its share falls."
-    computed = f"Trends of D with E at S = 40, C = 0.2: {listed(f'{_signed(trend)} for {kind}' for kind, trend in trends.items())}."
+    computed = (
+        "Trends of D with E at S = 40, C = 0.2: "
+        f"{listed(f'{_signed(trend)} for {kind}' for kind, trend in trends.items())}."
+    )
     yield checked("Fig. 5b", says, computed, trends.max() < -0.3, trends.min() < -0.3)
 
 
@@ -112,7 +133,9 @@ def _variants(table: pd.DataFrame) -> Iterator[Finding]:
     by_alpha = no_mutualism.groupby("sigma_alpha")[["net", "stable"]].mean()
     net, stable = by_alpha.iloc[-1] - by_alpha.iloc[0]
     says = "Without mutualism, α has a weak effect, and even a negative one on stable persistence."
-    computed = f"From σα = 0.1 to 2, net persistence changes by {_signed(net)} and stable persistence by {_signed(stable)}."
+    computed = (
+        f"From σα = 0.1 to 2, net persistence changes by {_signed(net)} and stable persistence by {_signed(stable)}."
+    )
     yield checked("UCR-CP", says, computed, abs(net) < 0.1 and stable < 0, abs(net) < 0.1)
     above, below = (no_mutualism.query(f"sigma_alpha {side} sigma_beta").final_predation.mean() for side in "><")
     trend = _trend(no_competition, "final_predation", "sigma_alpha")

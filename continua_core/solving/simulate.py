@@ -41,9 +41,7 @@ class Run:
         return f"Run({self.status} at t={self.t[-1]:g}: {state})"
 
 
-def simulate(
-    model: Model, start: Any, t_end: float = 100, *, points: int = 501, extinction: float = EXTINCTION
-) -> Run:
+def simulate(model: Model, start: Any, t_end: float = 100, *, points: int = 501, extinction: float = EXTINCTION) -> Run:
     """Run ``model`` from ``start``, and report the state at ``points`` evenly spaced times.
 
     A declining species has come to rest only once it is below ``extinction``. It is never cut to zero.

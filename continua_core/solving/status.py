@@ -43,7 +43,9 @@ STATUSES = np.array(list(Status), dtype=object)
 SETTLED, MOVING, SADDLE, DIVERGED, FAILED = range(5)
 
 
-def judge(system: System, final: Array, p: Array, start: Array, t_end: float, extinction: float, kept_out: Array | None = None) -> Array:
+def judge(
+    system: System, final: Array, p: Array, start: Array, t_end: float, extinction: float, kept_out: Array | None = None
+) -> Array:
     """Status codes of runs that reached ``t_end``. Each column of ``final`` and ``start`` is a run."""
     rates, jacobian = system.rates(final, p), system.jacobian(final, p)
     held = (final == 0) & ((rates < 0) | ((start == 0) & ~(rates > 0)))

@@ -57,7 +57,9 @@ class Sweep:
         variables = self.model.variables
         columns = {f"{k}_start" if k in variables else k: v.ravel() for k, v in self.varied().items()}
         columns |= dict(zip(variables, self.final.reshape(-1, len(variables)).T))
-        return pd.DataFrame(columns).assign(status=pd.Categorical.from_codes(self.codes.ravel(), list(map(str, Status))))
+        return pd.DataFrame(columns).assign(
+            status=pd.Categorical.from_codes(self.codes.ravel(), list(map(str, Status)))
+        )
 
     def __repr__(self) -> str:
         counts = np.bincount(self.codes.ravel())
@@ -96,7 +98,9 @@ def sweep(
     def solve(piece: slice) -> int:
         flat = np.arange(piece.start, piece.stop)
         inputs = np.repeat(fixed[:, None], len(flat), axis=1)
-        for row, values, index in zip(rows, axes.values(), [flat] * len(rows) if paired else np.unravel_index(flat, shape)):
+        for row, values, index in zip(
+            rows, axes.values(), [flat] * len(rows) if paired else np.unravel_index(flat, shape)
+        ):
             inputs[row] = values[index]
         states, codes[piece] = _solve(model, growth, inputs[:size], inputs[size:], t_end, tolerance, extinction)
         final[piece] = states.T

@@ -1,13 +1,14 @@
 """Pieces that both compiled solvers use."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numba import njit
 from scipy.integrate import RK45
 
 #: Reordering is left out: the solvers rely on NaN, and on a result that does not depend on the lane.
-COMPILE = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+COMPILE: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 #: Dormand and Prince's pair of orders 5 and 4. Row s weighs the slopes for stage s, row 6 gives the new state.
 STAGES = np.zeros((7, 7))

@@ -36,17 +36,19 @@ class Scene:
         columns = -(-count // rows)
         width, height = 0.2 + (3.1 if columns > 2 else 3.9) * columns, 3.4 * rows
         with mpl.rc_context(STYLE):  # type: ignore[arg-type]
-            self.figure = Figure((width, height), dpi=90, layout="none")
+            self.figure = Figure((width, height), dpi=90)
+            self.figure.set_layout_engine("none")
             margins = {"left": 0.7 / width, "right": 0.98, "bottom": 0.55 / height, "top": 1 - 0.45 / height}
             grid = self.figure.add_gridspec(rows, columns, wspace=0.3, hspace=0.3, **margins)
             self.axes = {view: self.figure.add_subplot(grid[k]) for k, view in enumerate(settings.views)}
         self.canvas = FigureCanvasAgg(self.figure)
         for ax in self.axes.values():
-            ax.locator_params(nbins=4)
+            ax.locator_params(nbins=3)
             # Fixed places spare Matplotlib from measuring every tick label on each draw.
             ax.xaxis.set_label_coords(0.5, -0.12)
             ax.yaxis.set_label_coords(-0.17, 0.5)
             ax.set_title("", y=1.0)
+        self.mapped: list[float] | None = None
         self.history: list[tuple[float, float]] = []
 
     def draw(self, model: Model, start: Array) -> tuple[Run, bytes]:
@@ -56,8 +58,8 @@ class Scene:
         with mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
             warnings.simplefilter("ignore")  # a line of equilibria shows in the picture
             for view, ax in self.axes.items():
-                for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.texts]:
-                    artist.remove()
+                if view not in ("map", "compass"):  # these two keep their backgrounds for as long as they can
+                    _wipe(ax)
                 if view.startswith("patch"):
                     plot_patch(run, int(view.split()[1]), ax=ax)
                 else:
@@ -81,11 +83,19 @@ class Scene:
 
     def _map(self, ax: Axes, run: Run) -> None:
         axes = {name: np.linspace(*self.settings.sliders[name], 48) for name in self.settings.across}
-        plot_outcome_map(outcome_map(run.model, axes, run.states[0], self.settings.t_end), ax=ax, legend=False)
-        ax.plot(*map(run.model.parameters.__getitem__, axes), "o", color=INK, markeredgecolor="white", markersize=9, clip_on=False)
+        others = [value for name, value in run.model.parameters.items() if name not in axes]
+        if self.mapped != (inputs := [*others, *run.states[0]]):
+            _wipe(ax)
+            cells = outcome_map(run.model, axes, run.states[0], self.settings.t_end)
+            plot_outcome_map(cells, ax=ax, legend=False)
+            ax.plot([], [], "o", color=INK, markeredgecolor="white", markersize=9, clip_on=False)
+            self.mapped = inputs
+        ax.lines[-1].set_data([[run.model.parameters[name]] for name in axes])
 
     def _compass(self, ax: Axes, run: Run) -> None:
-        plot_compass(rii(run.final, alone(run.model)), ax=ax, names=False)
+        if not ax.lines:
+            plot_compass((0, 0), ax=ax, names=False)
+        ax.lines[-1].set_data([[0, effect] for effect in rii(run.final, alone(run.model))])
 
     def _history(self, ax: Axes, run: Run) -> None:
         model, name = run.model, str(self.settings.follow)
@@ -97,12 +107,19 @@ class Scene:
         ax.set(xlabel=model.axis_label(name), ylabel=model.axis_label(model.variables[0]))
 
 
+def _wipe(ax: Axes) -> None:
+    for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.texts]:
+        artist.remove()
+
+
 def summary(run: Run) -> str:
     """Where the run ended, and with what outcome."""
     model = run.model
     if np.isnan(run.final).any():
         return f"The run {run.status}. {run.status.message}"
-    ending = ", ".join(f"{name} = {value * (value >= EXTINCTION):.4g}" for name, value in zip(model.variables, run.final))
+    ending = ", ".join(
+        f"{name} = {value * (value >= EXTINCTION):.4g}" for name, value in zip(model.variables, run.final)
+    )
     text = f"At t = {run.t[-1]:g}: {ending} ({run.status})."
     if len(model.species) == 2:
         together, apart = totals(model, run.final), totals(model, alone(model))

@@ -60,7 +60,9 @@ def check_settings(
     ranges = sliders if isinstance(sliders, Mapping) else {}
     given = {model.parameter_name(key): ranges.get(key) for key in asked}
     names = dict.fromkeys([*across, *filter(None, [follow]), *given])
-    spans = check_spans(model, {key: _usual_span(model, key) if given.get(key) is None else given[key] for key in names})
+    spans = check_spans(
+        model, {key: _usual_span(model, key) if given.get(key) is None else given[key] for key in names}
+    )
     for key, ends in spans.items():
         reached = [model.parameters[key], *(values[key] for values in model.about.presets.values() if key in values)]
         spans[key] = min(ends[0], *reached), max(ends[1], *reached)
@@ -69,7 +71,9 @@ def check_settings(
         start = 0.8 * np.where(largest > 0, largest, 1.0)
     name = re.sub(r"[^a-z0-9]+", "-", (name or model.about.title).lower()).strip("-") or "model"
     window = None if window is None else check_window(model, window)
-    return Settings(model, spans, model.check_state(start), POSITIVE.check("t_end", t_end), window, across, follow, name)
+    return Settings(
+        model, spans, model.check_state(start), POSITIVE.check("t_end", t_end), window, across, follow, name
+    )
 
 
 def _usual_span(model: Model, name: str) -> tuple[float, float]:

@@ -40,7 +40,11 @@ def test_kinds(predator_prey):
     def interior(model):
         return next(point.kind for point in cc.equilibria(model) if point.interior)
 
-    assert [interior(predator_prey.replace(K=K)) for K in (1.1, 2.5, 4)] == ["stable node", "stable focus", "unstable focus"]
+    assert [interior(predator_prey.replace(K=K)) for K in (1.1, 2.5, 4)] == [
+        "stable node",
+        "stable focus",
+        "unstable focus",
+    ]
     assert interior(cc.Model({"N": "N*(1 - P)", "P": "P*(N - 2)"})) == "centre"
 
 

@@ -1,6 +1,7 @@
 """The built copies. Otter's own test files mark the answers here, without the cost of a kernel for each."""
 
 import contextlib
+import itertools
 import zipfile
 
 import matplotlib.pyplot as plt
@@ -14,10 +15,18 @@ from course.handouts import SOURCES, build, questions
 SLIPS = {
     "1_outcomes": ('break_even = given["loss"]', 'break_even = given["gain"]', "break_even"),
     "2_nullclines": ("eigenvalues.max()", "eigenvalues.min()", "return_time"),
-    "3_dual_outcomes": ('cc.thresholds(model, "P1", (0, 1), (500, 500)).neutral[0]', '1 / (1 + given["eps1"] / given["alpha1"])', "critical_share"),
+    "3_dual_outcomes": (
+        'cc.thresholds(model, "P1", (0, 1), (500, 500)).neutral[0]',
+        '1 / (1 + given["eps1"] / given["alpha1"])',
+        "critical_share",
+    ),
     "4_hysteresis": ("folds[1] - folds[0]", "folds[1]", "loop_width"),
     "5_dispersal": ("cc.alone(model)[3]", "cc.alone(cc.isolated(model))[3]", "deep_baseline"),
-    "6_networks": ("cc.long_term_effects(model, state)[0, 2]", "cc.long_term_effects(model, state)[2, 0]", "lasting_effect"),
+    "6_networks": (
+        "cc.long_term_effects(model, state)[0, 2]",
+        "cc.long_term_effects(model, state)[2, 0]",
+        "lasting_effect",
+    ),
 }
 each = pytest.mark.parametrize("name", SOURCES)
 
@@ -45,7 +54,11 @@ def run(path, *edits):
 
 
 def marks(built, name, variables):
-    tests = {q: ExceptionTestFile.from_file(str(built / name / "tests" / f"{q}.py")) for q, by_hand in questions(SOURCES[name]).items() if not by_hand}
+    tests = {
+        q: ExceptionTestFile.from_file(str(built / name / "tests" / f"{q}.py"))
+        for q, by_hand in questions(SOURCES[name]).items()
+        if not by_hand
+    }
     for test in tests.values():
         test.run(variables)
     return {question: test.score for question, test in tests.items()}
@@ -78,7 +91,7 @@ def test_a_student_copy_holds_no_solution_and_no_hidden_test(built, name):
     text = (built / "student" / f"{name}.ipynb").read_text(encoding="utf-8")
     assert not [word for word in ("SOLUTION", "test_value", "expected =") if word in text]
     assert all(word in text for word in ("Goals", "Predict", "Derive", "Code", "Interpret", "Rubric", "test_form"))
-    source, shown = nbformat.read(SOURCES[name], 4).cells, [cell.source for cell in nbformat.reads(text, 4).cells]
-    answers = [cell.source for before, cell in zip(source, source[1:]) if before.source == "# BEGIN SOLUTION"]
+    source, shown = (nbformat.read(SOURCES[name], 4).cells, [cell.source for cell in nbformat.reads(text, 4).cells])
+    answers = [cell.source for before, cell in itertools.pairwise(source) if before.source == "# BEGIN SOLUTION"]
     assert len(answers) >= 7
     assert not [answer for answer in answers if any(answer[-60:] in cell for cell in shown)]

@@ -29,7 +29,9 @@ def test_a_missing_id_is_named(blank):
         values_for("outcomes", blank)
 
 
-@pytest.mark.parametrize(("answer", "message"), [(..., "no answer yet"), ([1], "one finite number"), (7, "7 cannot be right. Think")])
+@pytest.mark.parametrize(
+    ("answer", "message"), [(..., "no answer yet"), ([1], "one finite number"), (7, "7 cannot be right. Think")]
+)
 def test_a_self_check_helps(answer, message):
     with pytest.raises(AssertionError, match=message):
         check_number(answer, 0, 1, "Think again.")

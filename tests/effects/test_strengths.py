@@ -43,7 +43,9 @@ def test_a_rounded_equilibrium_is_accepted():
     assert cc.long_term_effects(CHAIN, STATE * 1.0002) == pytest.approx(cc.long_term_effects(CHAIN, STATE))
 
 
-@pytest.mark.parametrize("measure", [cc.long_term_effects, cc.adjugate_effects, cc.removal_effects, cc.press_experiment])
+@pytest.mark.parametrize(
+    "measure", [cc.long_term_effects, cc.adjugate_effects, cc.removal_effects, cc.press_experiment]
+)
 @pytest.mark.parametrize(
     ("model", "state", "message"),
     [

@@ -14,7 +14,7 @@ webs = arrays(int, st.tuples(st.integers(1, 5), st.integers(1, 5)), elements=st.
 
 @pytest.mark.parametrize("network", [cc.four_species_network(), [[1, 1, 0], [0, 1, 1]]])
 def test_the_paths_sum_to_sympys_adjugate(network):
-    names, adjugate = list(cc.adjacency(network)), (-cc.symbolic_jacobian(network)).adjugate(method="berkowitz")
+    names, adjugate = (list(cc.adjacency(network)), (-cc.symbolic_jacobian(network)).adjugate(method="berkowitz"))
     for j, i in [(0, 0), (0, 1), (0, 2), (3, 1)]:
         assert sp.expand(cc.long_term_formula(network, names[j], names[i]) - adjugate[j, i]) == 0
 
@@ -45,7 +45,16 @@ def test_strong_mutualism_is_refused_as_unstable():
         cc.invert_effects(cc.web_effects([[1]], benefit=3))
 
 
-FIELD = pd.DataFrame({"receiver": "p", "emitter": "a", "component": ["seeds", "nectar"], "dF_dZ": [0.5, -0.1], "dZ_dV": [2, 4], "dV_dn": 3})
+FIELD = pd.DataFrame(
+    {
+        "receiver": "p",
+        "emitter": "a",
+        "component": ["seeds", "nectar"],
+        "dF_dZ": [0.5, -0.1],
+        "dZ_dV": [2, 4],
+        "dV_dn": 3,
+    }
+)
 
 
 def test_the_chain_rule_sums_over_components():

@@ -38,7 +38,10 @@ def test_no_helpful_event_still_leaves_doubt():
     assert low == 0 < 0.3 < high
 
 
-@pytest.mark.parametrize(("counts", "message"), [((0, 0), "no events"), ((-1, 4), "positive must not be negative"), (([1, 2], [1]), "one value for each")])
+@pytest.mark.parametrize(
+    ("counts", "message"),
+    [((0, 0), "no events"), ((-1, 4), "positive must not be negative"), (([1, 2], [1]), "one value for each")],
+)
 def test_bad_counts_are_named(counts, message):
     with pytest.raises(ValueError, match=message):
         cc.estimate_p(*counts)

@@ -60,7 +60,9 @@ def test_extinction_is_for_good_and_makes_the_state_unstable():
     # Species 1 is eaten to extinction by species 2, which cannot last without it.
     end = cc.Community(NONE, [[0, 30], [0, 0]], [1, -0.1], [1, 1]).settle([1, 10])
     assert list(end.final) == [0, 0]
-    with_third = cc.Community(np.zeros((3, 3)), [[0, 30, 0], [0] * 3, [0] * 3], [1, -0.1, 1], [1] * 3).settle([1, 10, 1])
+    with_third = cc.Community(np.zeros((3, 3)), [[0, 30, 0], [0] * 3, [0] * 3], [1, -0.1, 1], [1] * 3).settle(
+        [1, 10, 1]
+    )
     assert (with_third.net_persistence, with_third.stable_persistence) == (pytest.approx(1 / 3), 0)
 
 

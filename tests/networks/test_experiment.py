@@ -12,7 +12,19 @@ import pytest
 import continua_core as cc
 
 SMALL = cc.Design(species=[20], connectance=[0.1, 0.4], sigma_alpha=[0.5, 2], sigma_beta=[0.1, 1], replicates=10)
-SMALL_OPTIONS = ["--species", "20", "--connectance", "0.1", "0.4", "--sigma-alpha", "0.5", "2", "--sigma-beta", "0.1", "1"]
+SMALL_OPTIONS = [
+    "--species",
+    "20",
+    "--connectance",
+    "0.1",
+    "0.4",
+    "--sigma-alpha",
+    "0.5",
+    "2",
+    "--sigma-beta",
+    "0.1",
+    "1",
+]
 COMMAND = [sys.executable, "-m", "continua_core.networks"]
 FACTORS = ["variant", "species", "connectance", "sigma_alpha", "sigma_beta"]
 
@@ -56,11 +68,16 @@ def test_a_cell_is_the_mean_of_its_networks():
 
 def test_results_do_not_depend_on_workers_or_order():
     backwards = replace(SMALL, connectance=[0.4, 0.1], sigma_beta=[1, 0.1])
-    pd.testing.assert_frame_equal(cc.run_experiment(SMALL, workers=1), cc.run_experiment(backwards, workers=3), check_exact=True)
+    pd.testing.assert_frame_equal(
+        cc.run_experiment(SMALL, workers=1), cc.run_experiment(backwards, workers=3), check_exact=True
+    )
 
 
 def test_a_killed_run_resumes(tmp_path):
-    path, command = tmp_path / "run.sqlite", [*COMMAND, "run.sqlite", "--species", "20", "--connectance", "0.2", "--replicates", "10"]
+    path, command = (
+        tmp_path / "run.sqlite",
+        [*COMMAND, "run.sqlite", "--species", "20", "--connectance", "0.2", "--replicates", "10"],
+    )
     with subprocess.Popen([*command, "--workers", "1"], cwd=tmp_path) as process:
         while cells_in(path) < 5 and process.poll() is None:
             time.sleep(0.01)

@@ -22,7 +22,9 @@ def test_the_regions_of_extinction(panel):
     assert (final < 1e-3).mean(axis=(0, 1)) == pytest.approx(LOST[panel], abs=0.003)
 
 
-@pytest.mark.parametrize(("panel", "place"), [("m", (0.532934, 0.532934)), ("n", (0.604693, 0.334572)), ("p", (0.413961, 0.413961))])
+@pytest.mark.parametrize(
+    ("panel", "place"), [("m", (0.532934, 0.532934)), ("n", (0.604693, 0.334572)), ("p", (0.413961, 0.413961))]
+)
 def test_the_cusps(panel, place):
     (cusp,) = cc.fold_curves(cc.dual_outcome().preset(panel), {"P1": (0, 1), "P2": (0, 1)}).cusps
     assert tuple(cusp.parameters.values()) == pytest.approx(place, abs=1e-6)
@@ -44,7 +46,9 @@ def test_the_partners_extinction_is_no_critical_share():
     assert np.isnan(cc.thresholds(cc.dual_outcome(P2=0.2), "P1", (0, 1), (500, 500)).neutral[0])
 
 
-@pytest.mark.parametrize(("values", "onset"), [({"P1": 0}, 0.316199), ({"P1": 1}, 0.279642), ({"P1": 1, "eps1": 0.9}, 0.174646)])
+@pytest.mark.parametrize(
+    ("values", "onset"), [({"P1": 0}, 0.316199), ({"P1": 1}, 0.279642), ({"P1": 1, "eps1": 0.9}, 0.174646)]
+)
 def test_the_first_extinction(values, onset):
     (fold,) = cc.branches(cc.dual_outcome(alpha1=0.1, P2=0, **values), "alpha2", (0.1, 0.9)).folds
     assert fold.parameters["alpha2"] == pytest.approx(onset, abs=1e-6)

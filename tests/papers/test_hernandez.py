@@ -42,7 +42,13 @@ def test_the_state_jumps_at_one_fold_going_up_and_at_the_other_coming_down():
 
 @pytest.mark.parametrize(
     ("shape", "value"),
-    [("linear", 3 - 0.8), ("quadratic-ratio", -4 / 4.2), ("parabolic", 12 - 3.2), ("saturating", 12 / 1.8), ("b/N - c", 0.55)],
+    [
+        ("linear", 3 - 0.8),
+        ("quadratic-ratio", -4 / 4.2),
+        ("parabolic", 12 - 3.2),
+        ("saturating", 12 / 1.8),
+        ("b/N - c", 0.55),
+    ],
 )
 def test_functions_can_be_mixed(shape, value):
     rates = cc.interaction_function(shape, "linear").rates((2, 4))

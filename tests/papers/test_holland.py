@@ -28,7 +28,9 @@ PANELS = {
 def test_the_interior_states(panel):
     interior = [point for point in cc.equilibria(cc.consumer_resource().preset(panel)) if point.interior]
     for kind, expected in zip(("stable node", "saddle"), PANELS[panel]):
-        assert list(np.ravel([point.state for point in interior if point.kind == kind])) == pytest.approx(expected, abs=1e-4)
+        assert list(np.ravel([point.state for point in interior if point.kind == kind])) == pytest.approx(
+            expected, abs=1e-4
+        )
 
 
 def test_the_fold_and_the_merger():

@@ -22,7 +22,9 @@ def test_linear_mutualism_is_bounded_only_below_the_spectral_limit():
 
 
 def test_saturating_mutualism_approaches_its_ceiling():
-    assert settle(WEB, "saturating", alpha=1e7, rho=0, h=2).final == pytest.approx(0.3 + LINKS.sum(axis=1) / 2, rel=1e-5)
+    assert settle(WEB, "saturating", alpha=1e7, rho=0, h=2).final == pytest.approx(
+        0.3 + LINKS.sum(axis=1) / 2, rel=1e-5
+    )
 
 
 def test_each_species_ends_at_the_capacity_that_its_partners_give():

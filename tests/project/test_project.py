@@ -36,7 +36,9 @@ def test_conda_gets_the_same_dependencies(root, project):
     python, _, *packages, with_pip = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
     assert python.startswith("python" + project["requires-python"])
     assert packages == project["dependencies"]
-    assert with_pip == {"pip": [f"-e .[{','.join(name for name in project['optional-dependencies'] if name != 'bench')}]"]}
+    assert with_pip == {
+        "pip": [f"-e .[{','.join(name for name in project['optional-dependencies'] if name != 'bench')}]"]
+    }
 
 
 def test_every_dependency_is_pinned_within_its_range(root, project):
@@ -62,7 +64,9 @@ def test_imports_run_one_way(root):
 
 
 def test_the_readmes_example_prints_what_it_says(root, capsys):
-    code, printed = re.search(r"```python\n(.*?)```\s+```text\n(.*?)```", (root / "README.md").read_text(encoding="utf-8"), re.S).groups()
+    code, printed = re.search(
+        r"```python\n(.*?)```\s+```text\n(.*?)```", (root / "README.md").read_text(encoding="utf-8"), re.S
+    ).groups()
     exec(code, {})
     assert capsys.readouterr().out == printed
 

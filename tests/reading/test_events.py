@@ -39,7 +39,11 @@ def test_an_event_with_no_outcome_is_named_not_dropped(read):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("site,good,bad\nA,1,2\n", "unknown column 'positive'"), ("site,positive,negative\nA,NA,2\nB,1,1\n", "cell B2"), ("site,positive,negative\nA,1,-2\n", "negative, which")],
+    [
+        ("site,good,bad\nA,1,2\n", "unknown column 'positive'"),
+        ("site,positive,negative\nA,NA,2\nB,1,1\n", "cell B2"),
+        ("site,positive,negative\nA,1,-2\n", "negative, which"),
+    ],
 )
 def test_bad_counts_are_named(read, text, message):
     with pytest.raises(ValueError, match=message):
@@ -47,7 +51,7 @@ def test_bad_counts_are_named(read, text, message):
 
 
 def test_the_lentisc_visits(field_data):
-    path, labels = field_data / "lentisc_feeding_rates.csv", {"outcome": "diet", "positive": "SD", "negative": "SP"}
+    path, labels = (field_data / "lentisc_feeding_rates.csv", {"outcome": "diet", "positive": "SD", "negative": "SP"})
     with pytest.raises(ValueError, match=r"'PC/SD' \(3 times"):
         cc.read_events(path, **labels)
     events = cc.read_events(path, **labels, ignore="PC/SD", weight="no_fruits")

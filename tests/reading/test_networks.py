@@ -13,7 +13,9 @@ from hypothesis.extra.numpy import arrays
 import continua_core as cc
 
 CLEAN = "plant,Apis,Bombus,Eristalis\nÉrica cinerea,3,0,1.5\nSalvia,0,12,2\nThymus,7,1,0\n"
-EXPECTED = pd.DataFrame([[3, 0, 1.5], [0, 12, 2], [7, 1, 0]], ["Érica cinerea", "Salvia", "Thymus"], ["Apis", "Bombus", "Eristalis"], float)
+EXPECTED = pd.DataFrame(
+    [[3, 0, 1.5], [0, 12, 2], [7, 1, 0]], ["Érica cinerea", "Salvia", "Thymus"], ["Apis", "Bombus", "Eristalis"], float
+)
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 LINKS = [(plant, animal, count) for (plant, animal), count in EXPECTED.stack().items()]
 
@@ -58,7 +60,8 @@ SAME = {
     "blank and NA for zero": CLEAN.replace(",0,1.5", ",,1.5").replace(",0", ",NA"),
     "R's write.table": '"Apis" "Bombus" "Eristalis"\n"Érica cinerea" 3 0 1.5\n"Salvia" 0 12 2\n"Thymus" 7 1 0\n',
     "links": "plant,animal,visits\n" + "".join(f"{p},{a},{n}\n" for p, a, n in LINKS),
-    "links, animal first": "year;Pollinator;Plant species;n\n" + "".join(f"2020;{a};{p};{n}\n" for p, a, n in LINKS).replace(".", ","),
+    "links, animal first": "year;Pollinator;Plant species;n\n"
+    + "".join(f"2020;{a};{p};{n}\n" for p, a, n in LINKS).replace(".", ","),
     "links with no header": "".join(f"{p}\t{a}\t{n}\n" for p, a, n in LINKS),
     "Excel": workbook(notes=[["Counted in May"]], visits=CELLS),
 }
@@ -70,6 +73,8 @@ WARNED = {
     "unnamed totals": CLEAN + ",10,13,3.5\n",
     "Number of flowers": CLEAN + "Number of flowers,1,2,3\n",
     "Source: our survey": CLEAN + "\nSource: our survey\n",
+    "Remarks": "".join(f"{line},{note}\n" for line, note in zip(CLEAN.splitlines(), ["Remarks", "wet", "", "dry"])),
+    "columns that are not species": EXPECTED.reset_index(names="plant").to_csv(),
     "cp1252": CLEAN.encode("cp1252"),
     "mac_roman": CLEAN.encode("mac_roman"),
     "TOTAL": workbook(visits=[["Meadow"], [], *CELLS, ["TOTAL", "=SUM(B4:B6)", "=SUM(C4:C6)", "=SUM(D4:D6)"]]),
@@ -120,13 +125,18 @@ def test_options_settle_an_ambiguity(read):
     check(read("a,b,c,d\n" + "".join(f"9,{a},{p},{n}\n" for p, a, n in LINKS), plant="c", animal="b", weight="d"))
 
 
+def test_two_spellings_of_one_name_are_pointed_out(read):
+    with pytest.warns(UserWarning, match="look alike.*'Salvia', 'SALVIA.'"):
+        read("plant,visitor\nSalvia,Apis\nSALVIA.,Apis\n")
+
+
 def test_a_log_of_single_visits_is_counted(read):
     assert read("plant,visitor\nErica,Apis\nErica,Apis\nSalvia,Bombus\n").to_numpy().tolist() == [[2, 0], [0, 1]]
 
 
 @given(
     counts=arrays(int, st.tuples(st.integers(2, 5), st.integers(2, 5)), elements=st.integers(0, 400)),
-    name=st.text('abñ, ;"\'', max_size=5),
+    name=st.text("abñ, ;\"'", max_size=5),
     delimiter=st.sampled_from(",;\t"),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
 )
@@ -134,7 +144,9 @@ def test_any_matrix_comes_back(tmp_path_factory, counts, name, delimiter, encodi
     path, name = tmp_path_factory.mktemp("web") / "web.csv", " ".join(f"x{name}x".split())
     plants, animals = ([f"{name} {letter}{k}" for k in range(size)] for letter, size in zip("pa", counts.shape))
     table = pd.DataFrame(counts / 4, plants, animals)
-    table.to_csv(path, sep=delimiter, decimal="," if delimiter == ";" else ".", encoding=encoding, quoting=csv.QUOTE_MINIMAL)
+    table.to_csv(
+        path, sep=delimiter, decimal="," if delimiter == ";" else ".", encoding=encoding, quoting=csv.QUOTE_MINIMAL
+    )
     with warnings.catch_warnings(action="ignore"):
         pd.testing.assert_frame_equal(cc.read_network(path), table, check_names=False)
 

@@ -24,7 +24,10 @@ SCENE = f"""() => {{
     const values = Object.fromEntries(model.parameters.map((name, k) => [name, p[k]]));
     return {{ values, start, final, found, status, effects, outcome: outcome?.label, tEnd: model.tEnd }};
 }}"""
-MOVE = "(input, share) => { input.value = +input.min + share * (input.max - input.min); input.dispatchEvent(new Event('input')); }"
+MOVE = (
+    "(input, share) => "
+    "{ input.value = +input.min + share * (input.max - input.min); input.dispatchEvent(new Event('input')); }"
+)
 
 
 def picture(page):
@@ -96,7 +99,9 @@ def test_the_map_and_the_basins_agree_with_the_core(visit):
     settled_picture(page)
     codes = np.reshape(page.evaluate(f"[...{EXPLORER}.charts[0].kept.value.codes]"), (129, 129)).T
     assert (codes == cc.outcome_map(cc.dual_outcome(), {"P1": p, "P2": p}, (500, 500)).codes).mean() > 0.98
-    basins, window = page.evaluate(f"((c) => [[...c.kept.value.basins.codes], [c.xSpan[1], c.ySpan[1]]])({EXPLORER}.charts[1])")
+    basins, window = page.evaluate(
+        f"((c) => [[...c.kept.value.basins.codes], [c.xSpan[1], c.ySpan[1]]])({EXPLORER}.charts[1])"
+    )
     shares = np.sort(np.bincount([code for code in basins if code >= 0])) / len(basins)
     assert shares == pytest.approx(np.sort(cc.basins(cc.dual_outcome(), window).shares()), abs=0.015)
 
@@ -138,7 +143,8 @@ def test_a_link_restores_the_settings(visit):
 
 def test_values_from_a_link_are_checked(visit):
     markup = quote("<img src=x id=injected>")
-    query = f"?gomez.P1=7&gomez.P2=0.25&gomez.eps1={markup}&gomez.@preset={markup}&gomez.@start=-1,5&gomez.__proto__=1&gomez.eps2="
+    settings = ["P1=7", "P2=0.25", f"eps1={markup}", f"@preset={markup}", "@start=-1,5", "__proto__=1", "eps2="]
+    query = "?" + "&".join(f"gomez.{setting}" for setting in settings)
     page = visit("chapters/gomez", query)
     assert page.evaluate(SCENE)["values"] == cc.dual_outcome(P2=0.25).parameters
     assert "6 unknown or out-of-range" in page.inner_text(".notice")

@@ -46,7 +46,9 @@ def test_maths_renders_from_disk(visit):
 
 def test_search_finds_a_chapter(visit):
     page = visit("search", "?q=lobsters", from_disk=False)
-    assert "Interaction Function" in page.wait_for_selector("ul.search li a").inner_text() + page.inner_text("ul.search")
+    assert "Interaction Function" in page.wait_for_selector("ul.search li a").inner_text() + page.inner_text(
+        "ul.search"
+    )
 
 
 def test_every_link_leads_somewhere_and_no_address_is_invented(site):
@@ -66,7 +68,11 @@ def test_each_chapter_offers_its_notebook_and_no_solution_is_published(site):
     for notebook in (ROOT / "chapters").glob("*.ipynb"):
         link = parse(site / "chapters" / f"{notebook.stem}.html").select_one("a[href$='.ipynb']")
         assert (site / "chapters" / link["href"]).read_bytes() == notebook.read_bytes()
-    texts = [path for path in site.rglob("*") if path.suffix in (".html", ".ipynb", ".md", ".txt") or path.name == "searchindex.js"]
+    texts = [
+        path
+        for path in site.rglob("*")
+        if path.suffix in (".html", ".ipynb", ".md", ".txt") or path.name == "searchindex.js"
+    ]
     assert not [path for path in texts if re.search(b"BEGIN SOLUTION|test_value", path.read_bytes())]
 
 
@@ -79,8 +85,12 @@ def test_one_address_switches_on_binder_and_colab(tmp_path):
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: chapters/primer\n")
     config = re.sub(r"(?m)^  url: .*", "  url: https://github.com/owner/book", (ROOT / "_config.yml").read_text())
     (tmp_path / "_config.yml").write_text(config.replace("execute_notebooks: force", "execute_notebooks: 'off'"))
-    subprocess.run([sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", tmp_path], check=True)
-    links = " ".join(anchor["href"] for anchor in parse(tmp_path / "_build/html/chapters/primer.html").select("a[href]"))
+    subprocess.run(
+        [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", tmp_path], check=True
+    )
+    links = " ".join(
+        anchor["href"] for anchor in parse(tmp_path / "_build/html/chapters/primer.html").select("a[href]")
+    )
     assert "https://mybinder.org/v2/gh/owner/book/main?urlpath=lab/tree/chapters/primer.ipynb" in links
     assert "https://colab.research.google.com/github/owner/book/blob/gh-pages/_colab/chapters/primer.ipynb" in links
     first = json.loads((tmp_path / "_build/html/_colab/chapters/primer.ipynb").read_text())["cells"][0]

@@ -67,7 +67,9 @@ def test_a_harvest_cannot_make_a_density_negative(solve):
 
 
 @pytest.mark.parametrize("solve", [cc.simulate, lambda model, start: cc.sweep(model, {"P1": [0.5]}, start)])
-@pytest.mark.parametrize(("start", "message"), [((-1, 5), "negative"), ((1, 2, 3), "one density for each"), ((np.nan, 1), "finite")])
+@pytest.mark.parametrize(
+    ("start", "message"), [((-1, 5), "negative"), ((1, 2, 3), "one density for each"), ((np.nan, 1), "finite")]
+)
 def test_a_bad_start_is_named(solve, start, message):
     with pytest.raises(ValueError, match=f"start.*{message}"):
         solve(cc.dual_outcome(), start)
@@ -82,7 +84,9 @@ def test_a_sweep_matches_scipy_on_equations_typed_apart(panel):
         return n * (1 - n / 500 + p * eps * n[::-1] / (50 + n[::-1]) - (1 - p) * alpha * n[::-1] / (50 + n))
 
     tight = {"method": "DOP853", "rtol": 1e-11, "atol": 1e-11}
-    expected = [[solve_ivp(rates, (0, 100), [500, 500], args=(np.array([a, b]),), **tight).y[:, -1] for b in p2] for a in p1]
+    expected = [
+        [solve_ivp(rates, (0, 100), [500, 500], args=(np.array([a, b]),), **tight).y[:, -1] for b in p2] for a in p1
+    ]
     assert cc.sweep(model, {"P1": p1, "P2": p2}, (500, 500), 100).final == pytest.approx(np.array(expected), abs=1e-3)
 
 
@@ -101,7 +105,12 @@ def test_a_sweep_does_not_depend_on_workers_or_order():
 
 @pytest.mark.parametrize(
     ("axes", "message"),
-    [({"P1": np.zeros(10**5), "P2": np.zeros(10**5)}, "limit is 10,000,000"), ({"P1": [0, 2]}, "P1 is a proportion"), ({"p1": [0]}, "did you mean 'P1'"), ({"P1": []}, "one or more")],
+    [
+        ({"P1": np.zeros(10**5), "P2": np.zeros(10**5)}, "limit is 10,000,000"),
+        ({"P1": [0, 2]}, "P1 is a proportion"),
+        ({"p1": [0]}, "did you mean 'P1'"),
+        ({"P1": []}, "one or more"),
+    ],
 )
 def test_a_bad_grid_is_named(axes, message):
     with pytest.raises(ValueError, match=message):
