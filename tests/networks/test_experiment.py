@@ -111,3 +111,13 @@ def test_the_same_command_runs_on_a_local_cluster(tmp_path):
     options = ["--replicates", "10", "--cluster", "local", "--workers", "2", "--csv", "means.csv"]
     subprocess.run([*COMMAND, "run.sqlite", *SMALL_OPTIONS, *options], cwd=tmp_path, check=True, timeout=300)
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "means.csv"), cc.run_experiment(SMALL).round(3))
+
+
+def test_a_file_in_format_1_opens_whole_and_resumes(root, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "old.sqlite")) as file:
+        file.executescript((root / "tests" / "networks" / "format_1.sql").read_text())
+        stored = pd.read_sql("SELECT * FROM cells", file).iloc[0].dropna()
+    design = cc.Design(species=[20], connectance=[0.1], sigma_alpha=[0.5, 2], sigma_beta=[1], replicates=4)
+    table = cc.run_experiment(design, tmp_path / "old.sqlite")
+    assert table.iloc[0].dropna().to_dict() == stored.to_dict()
+    pd.testing.assert_frame_equal(table, cc.run_experiment(design))
