@@ -1,8 +1,8 @@
 """``sweep`` on the 16 grids of Gómez's Fig. 2, against a loop of SciPy's LSODA and heyoka's batch integrator.
 
 All run on one core. Each gets the loosest tolerance that keeps it within 0.001 individuals of a tight reference,
-away from the boundaries of basins. Checking that for SciPy takes a few minutes. heyoka is skipped, with a note,
-where it is not installed.
+away from the boundaries of basins. SciPy is too slow to check on every cell, and has to pass only on 20,000 of
+them, which favours it. heyoka is skipped, with a note, where it is not installed.
 """
 
 import importlib.util
@@ -50,6 +50,19 @@ def with_scipy(cells: Array, tolerance: float, method: str = "LSODA") -> Array:
     return np.array(
         [solve_ivp(rates, (0, T_END), START, method, args=tuple(cell), **options).y[:, -1] for cell in cells]
     )
+
+
+def scipy_error(cell: Array, tolerance: float, reference: Array) -> float:
+    """A loose run can cross zero and then crawl towards a pole for ever, so it is stopped there."""
+
+    def overshoot(t: float, n: Array, *values: float) -> float:
+        return float(min(n) + 1)
+
+    vars(overshoot)["terminal"] = True
+    run = solve_ivp(
+        rates, (0, T_END), START, "LSODA", args=tuple(cell), events=overshoot, rtol=tolerance, atol=tolerance
+    )
+    return float(np.abs(run.y[:, -1] - reference).max())
 
 
 def compiled_heyoka(tolerance: float, width: int) -> Callable[[], Array]:
@@ -112,8 +125,8 @@ def compare() -> None:
 
     def scipy_passes(tolerance: float) -> bool:
         """Stops at the first bad cell, and tries the cells that have failed before first."""
-        for cell in [*suspects, *shuffled]:
-            if not np.abs(with_scipy(CELLS[[cell]], tolerance) - reference[cell]).max() < ACCURACY:
+        for cell in [*suspects, *shuffled[:20_000]]:
+            if not scipy_error(CELLS[cell], tolerance, reference[cell]) < ACCURACY:
                 suspects.append(cell)
                 return False
         return True
