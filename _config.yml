@@ -25,8 +25,10 @@ sphinx:
   local_extensions:
     continua_site: chapters/_site
   config:
+    add_module_names: false
     autodoc_member_order: bysource
     autodoc_typehints: none
+    bibtex_default_style: plain
     bibtex_reference_style: author_year
     html_static_path: [chapters/_static]
     html_favicon: chapters/_static/compass.svg

@@ -34,7 +34,7 @@ document.addEventListener("DOMContentLoaded", () => {
     const rii = effects?.map((value) => number(Number(value.toFixed(3))));
     return (
       `At t = ${model.tEnd}: ${densities.join(", ")} (${status}).` +
-      (outcome ? ` Outcome: ${outcome.label}; RII ${rii.join(" and ")}.` : "")
+      (outcome ? ` ${model.migration.length ? "Regional outcome" : "Outcome"}: ${outcome.label}; RII ${rii.join(" and ")}.` : "")
     );
   }
 

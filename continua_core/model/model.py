@@ -192,8 +192,8 @@ class Model:
         for name, detail in self.details.items():
             rows.setdefault(detail.meaning, []).append(name)
         table = "".join(
-            f"<tr><td>{', '.join(f'{plain_symbol(name)} = {self.parameters[name]:g}' for name in names)}</td>"
-            f"<td>{', '.join(f'<code>{name}</code>' for name in names)}</td>"
+            f"<tr><td>{'<br>'.join(f'{plain_symbol(name)} = {self.parameters[name]:g}' for name in names)}</td>"
+            f"<td>{'<br>'.join(f'<code>{name}</code>' for name in names)}</td>"
             f"<td>{html.escape(' '.join(meaning.split()))}</td></tr>"
             for meaning, names in rows.items()
         )

@@ -24,15 +24,15 @@ def four_species_web(**values: float) -> Model:
     """Eq. 4. Visits rise with both partners, and fall as others of either guild interfere."""
     pa, py, qa = "(1 + w*q + w*y)", "(1 + w*a)", "(1 + w*p)"
     equations = {
-        "p": f"p*(rP + (b - c)*(a/{pa} + y/{py}) - s*p - u*q)",
-        "q": f"q*(rP + (b - c)*(a/{qa}) - s*q - u*p)",
-        "a": f"a*(rA + g*(p/{pa} + q/{qa}) - s*a - u*y)",
-        "y": f"y*(rA + g*(p/{py}) - s*y - u*a)",
+        "p": f"p*(r_P + (b - c)*(a/{pa} + y/{py}) - s*p - u*q)",
+        "q": f"q*(r_P + (b - c)*(a/{qa}) - s*q - u*p)",
+        "a": f"a*(r_A + g*(p/{pa} + q/{qa}) - s*a - u*y)",
+        "y": f"y*(r_A + g*(p/{py}) - s*y - u*a)",
     }
     model = Model(
         equations,
-        rP=Parameter(1, "growth rate per head with no partner", REAL, (0, 2)),
-        rA=Parameter(0.8, "growth rate per head with no partner", REAL, (0, 2)),
+        r_P=Parameter(1, "growth rate per head with no partner", REAL, (0, 2)),
+        r_A=Parameter(0.8, "growth rate per head with no partner", REAL, (0, 2)),
         b=Parameter(0.6, "a plant's benefit from a visit", NON_NEGATIVE, (0, 1)),
         c=Parameter(0.1, "a plant's cost of a visit", NON_NEGATIVE, (0, 1)),
         g=Parameter(0.4, "an animal's benefit from a visit", NON_NEGATIVE, (0, 1)),

@@ -124,5 +124,6 @@ def summary(run: Run) -> str:
     if len(model.species) == 2:
         together, apart = totals(model, run.final), totals(model, alone(model))
         first, second = rii(together, apart)
-        text += f" Outcome: {classify(together, apart).label}; RII {first:+z.3f} and {second:+z.3f}."
+        scope = "Regional outcome" if model.about.species else "Outcome"
+        text += f" {scope}: {classify(together, apart).label}; RII {first:+z.3f} and {second:+z.3f}."
     return text

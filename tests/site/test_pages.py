@@ -44,6 +44,11 @@ def test_maths_renders_from_disk(visit):
     assert page.locator("mjx-container").count() > 20
 
 
+def test_the_report_is_legible_in_the_dark(visit):
+    output = visit("chapters/replication", color_scheme="dark").locator(".text_html:has(.continua-report)").first
+    assert output.evaluate("(box) => getComputedStyle(box).backgroundColor") == "rgba(0, 0, 0, 0)"
+
+
 def test_search_finds_a_chapter(visit):
     page = visit("search", "?q=lobsters", from_disk=False)
     assert "Interaction Function" in page.wait_for_selector("ul.search li a").inner_text() + page.inner_text(
