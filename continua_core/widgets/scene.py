@@ -46,7 +46,7 @@ class Scene:
             ax.locator_params(nbins=3)
             # Fixed places spare Matplotlib from measuring every tick label on each draw.
             ax.xaxis.set_label_coords(0.5, -0.12)
-            ax.yaxis.set_label_coords(-0.17, 0.5)
+            ax.yaxis.set_label_coords(-0.15, 0.5)
             ax.set_title("", y=1.0)
         self.mapped: list[float] | None = None
         self.history: list[tuple[float, float]] = []
