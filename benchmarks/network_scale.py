@@ -41,6 +41,6 @@ def whole_design() -> None:
 
 
 if __name__ == "__main__":
-    by_size()
     if "--design" in sys.argv:
-        whole_design()
+        whole_design()  # first, since a child's peak memory starts from its parent's
+    by_size()

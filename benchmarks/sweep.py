@@ -85,13 +85,10 @@ def compiled_heyoka(tolerance: float, width: int) -> Callable[[], Array]:
     return run
 
 
-def best_time(run: Callable[[], Array], repeats: int = 5) -> float:
-    times = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        run()
-        times.append(time.perf_counter() - began)
-    return min(times)
+def microseconds(run: Callable[[], Array]) -> float:
+    began = time.perf_counter()
+    cells = len(run())
+    return 1e6 * (time.perf_counter() - began) / cells
 
 
 def compare() -> None:
@@ -108,18 +105,17 @@ def compare() -> None:
     def error(final: Array) -> float:
         return float(np.abs(final - reference)[away].max())
 
-    ours = best_time(with_continua) / len(CELLS)
-    print(f"Continua, by default: {1e6 * ours:.2f} µs a cell, error {error(with_continua()):.0e}")
     tolerances = 10.0 ** -np.arange(2, 12, 0.5)
     loosest = next(tolerance for tolerance in tolerances if error(with_continua(tolerance)) < ACCURACY)
-    matched = best_time(partial(with_continua, loosest)) / len(CELLS)
-    print(f"Continua, at {loosest:.0e}: {1e6 * matched:.2f} µs a cell")
+    print(f"Continua needs a tolerance of {loosest:.0e}. Its default gives an error of {error(with_continua()):.0e}.")
 
-    def report(name: str, seconds: float) -> None:
-        print(
-            f"{name}: {1e6 * seconds:,.2f} µs a cell; {seconds / ours:,.1f} times the default, "
-            f"{seconds / matched:,.1f} times the other"
-        )
+    def report(name: str, peer: Callable[[], Array]) -> None:
+        """The three take turns, so that a change in the computer's speed touches them alike."""
+        runs = peer, partial(with_continua, loosest), with_continua
+        theirs, matched, default = np.min([[microseconds(run) for run in runs] for _ in range(5)], axis=0)
+        print(f"{name}: {theirs:,.2f} µs a cell")
+        print(f"  {theirs / matched:.1f} times Continua's {matched:.2f} µs at the same accuracy")
+        print(f"  {theirs / default:.1f} times its {default:.2f} µs by default")
 
     suspects: list[int] = []
 
@@ -132,16 +128,14 @@ def compare() -> None:
         return True
 
     tolerance, sample = next(filter(scipy_passes, tolerances)), CELLS[shuffled[:2000]]
-    report(
-        f"solve_ivp at {tolerance:.0e}, timed on a sample",
-        best_time(partial(with_scipy, sample, tolerance), 2) / len(sample),
-    )
+    report(f"solve_ivp at {tolerance:.0e}, timed on a sample", partial(with_scipy, sample, tolerance))
     if importlib.util.find_spec("heyoka") is None:
         print("heyoka is skipped: pip install --only-binary=:all: heyoka")
         return
     tolerance = next(t for t in tolerances if error(compiled_heyoka(t, 8)()) < ACCURACY)
-    seconds, width = min((best_time(compiled_heyoka(tolerance, width)), width) for width in (4, 8, 16, 32))
-    report(f"heyoka at {tolerance:.0e}, in its best batches (of {width})", seconds / len(CELLS))
+    solvers = {width: compiled_heyoka(tolerance, width) for width in (4, 8, 16, 32)}
+    best = min(solvers, key=lambda width: min(microseconds(solvers[width]) for _ in range(3)))
+    report(f"heyoka at {tolerance:.0e}, in its best batches (of {best})", solvers[best])
 
 
 FRESH = """

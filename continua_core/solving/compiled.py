@@ -46,14 +46,23 @@ class _Printer(PythonCodePrinter):
     _print_Half = _print_Rational
 
 
+@lru_cache(maxsize=128)
+def divisors(system: System) -> list[int]:
+    """The parameters that a rate divides by. Their reciprocals follow the parameters, to save slow divisions."""
+    powers = set().union(*(form.atoms(sp.Pow) for form in system.growth_forms))
+    return [k for k, p in enumerate(system.p) if 1 / p in powers]
+
+
 def _body(system: System) -> str:
-    shared, forms = sp.cse(system.growth_forms, symbols=sp.numbered_symbols("s"))
+    reciprocals = {1 / system.p[k]: sp.Symbol(f"over_p{k}") for k in divisors(system)}
+    growth = [form.xreplace(reciprocals) for form in system.growth_forms]
+    shared, forms = sp.cse(growth, symbols=sp.numbered_symbols("s"))
     code = _Printer().doprint
     lines = []
     for i, (x, logarithmic) in enumerate(zip(system.x, system.per_capita)):
         lines.append(f"at = u[{i * LANES} + lane]")
         lines.append(f"{x} = quick_exp(at) * (at > {ABSENT})" if logarithmic else f"{x} = max(at, 0.0)")
-    lines += [f"{p} = p[{i * LANES} + lane]" for i, p in enumerate(system.p)]
+    lines += [f"{p} = p[{i * LANES} + lane]" for i, p in enumerate([*system.p, *reciprocals.values()])]
     lines += [f"{name} = {code(form)}" for name, form in shared]
     for i, (x, logarithmic, form) in enumerate(zip(system.x, system.per_capita, forms)):
         held = f"{x} == 0" if logarithmic else f"({x} == 0) & (not slope > 0)"

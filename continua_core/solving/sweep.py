@@ -16,7 +16,7 @@ from tqdm import tqdm
 from continua_core.conventions import EXTINCTION, Array
 from continua_core.model.checks import NON_NEGATIVE, POSITIVE, Domain, check_count
 from continua_core.model.model import Model
-from continua_core.solving.compiled import compiled_growth
+from continua_core.solving.compiled import compiled_growth, divisors
 from continua_core.solving.lanes import OUT_OF_STEPS, run_batch
 from continua_core.solving.simulate import integrate
 from continua_core.solving.status import DIVERGED, MOVING, STATUSES, Status, judge
@@ -135,7 +135,9 @@ def _solve(
     model: Model, growth: Any, starts: Array, values: Array, t_end: float, tolerance: float, extinction: float
 ) -> tuple[Array, Array]:
     states, codes = np.empty(starts.shape), np.empty(starts.shape[1], np.int8)
-    run_batch(growth, model.system.per_capita, starts, values, t_end, tolerance, states, codes)
+    with np.errstate(divide="ignore", over="ignore"):
+        constants = np.vstack([values, 1 / values[divisors(model.system)]])
+    run_batch(growth, model.system.per_capita, starts, constants, t_end, tolerance, states, codes)
     codes = np.where(codes == MOVING, judge(model.system, states, values, starts, t_end, extinction), codes)
     for cell in np.flatnonzero(codes == OUT_OF_STEPS):  # too stiff for an explicit method
         stiff = model.replace(**dict(zip(model.parameters, values[:, cell])))

@@ -43,7 +43,7 @@ class Scene:
             self.axes = {view: self.figure.add_subplot(grid[k]) for k, view in enumerate(settings.views)}
         self.canvas = FigureCanvasAgg(self.figure)
         for ax in self.axes.values():
-            ax.locator_params(nbins=3)
+            ax.locator_params(nbins=4)
             # Fixed places spare Matplotlib from measuring every tick label on each draw.
             ax.xaxis.set_label_coords(0.5, -0.12)
             ax.yaxis.set_label_coords(-0.15, 0.5)
