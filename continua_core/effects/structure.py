@@ -20,7 +20,7 @@ def check_network(network: Any) -> pd.DataFrame:
     values = NON_NEGATIVE.check_all("a network's entry", network)
     if values.ndim != 2 or not values.size:
         raise ValueError(f"a network is a table of plants × animals; got shape {values.shape}")
-    if isinstance(network, pd.DataFrame):
+    if isinstance(network, pd.DataFrame) and not isinstance(network.columns, pd.RangeIndex):
         plants, animals = (list(map(str, axis)) for axis in network.axes)
     else:
         guilds = zip(("plant", "animal"), values.shape)

@@ -76,6 +76,8 @@ def estimate_p(
             table.get("group") if group is None else group,
             table.get("weight") if weight is None else weight,
         )
+    if negative is None:
+        raise ValueError("the negative events are missing; give both counts, as in estimate_p(944, 258)")
     good, bad = (np.ravel(NON_NEGATIVE.check_all(*given)) for given in (("positive", positive), ("negative", negative)))
     weights = np.ones(len(good)) if weight is None else np.ravel(NON_NEGATIVE.check_all("weight", weight))
     groups = np.arange(len(good)) if group is None else pd.factorize(np.ravel(group))[0]

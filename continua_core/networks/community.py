@@ -32,6 +32,8 @@ class Community:
     """
 
     def __init__(self, alpha: Any, beta: Any, r: Any, d: Any) -> None:
+        if np.ndim(r) != 1:
+            raise ValueError(f"r must be a list with one growth rate for each species; got {r!r:.60}")
         size = check_count("the number of species (the length of r)", np.size(r), 1, MAX_SPECIES)
         self.r = _shaped("r", REAL, r, (size,))
         self.d = _shaped("d", POSITIVE, d, (size,))

@@ -20,6 +20,8 @@ from continua_core.replication.findings import Finding, Report, checked, listed,
 
 P = np.linspace(0, 1, 101)
 P2_LEVELS = np.linspace(0, 1, 6)
+#: Some runs with P1 = P2 start on a separatrix. Round-off decides them, differently on different computers.
+DECIDED = ~np.eye(len(P), dtype=bool)
 FOUR = {Outcome.from_signs(first, second) for first in (1, -1) for second in (1, -1)}
 
 
@@ -77,11 +79,14 @@ def _figure_2() -> Iterator[Finding]:
             f"{lost[:, 1 - victim].max():.0%}.",
             lost[:, victim].min() > 0.25 and not lost[:, 1 - victim].any(),
         )
-    lost, four = (np.array([_lost(p).sum() for p in "mnop"]), [p for p in "mnop" if _map(p).shares().keys() >= FOUR])
+    lost, four = (
+        np.array([(_map(p).codes >= FIRST_LOSS)[DECIDED].mean() for p in "mnop"]),
+        [p for p in "mnop" if _map(p).shares().keys() >= FOUR],
+    )
     yield checked(
         "Fig. 2m–p",
         "With strong harm both ways, coexistence keeps a small region, split into four outcomes.",
-        f"A species is lost in {listed(lost, '.1%')} of the cells. All four outcomes occur in {listed(four)}.",
+        f"A species is lost in {listed(lost, '.1%')} of the cells with P1 ≠ P2. All four outcomes occur in {listed(four)}.",
         lost.min() > 0.5 and len(four) == 4,
     )
     both = sum(_map(panel).shares().get(Outcome.BOTH_EXTINCT, 0) for panel in "mnop")
@@ -204,18 +209,16 @@ def _robustness() -> Iterator[Finding]:
         len(set(lost.values())) == 1,
         mostly=cusps[0.1] > cusps[10] and lost[0.1] >= lost[1] >= lost[10],
     )
-    # Runs that start on a separatrix are decided by round-off, and would differ from one computer to the next.
-    decided = ~np.eye(len(P), dtype=bool)
     moved = [
-        (np.abs(_map(p).sweep.final - _map(p, 1000).sweep.final).max(axis=-1) > 0.5)[decided].sum() for p in PANELS
+        (np.abs(_map(p).sweep.final - _map(p, 1000).sweep.final).max(axis=-1) > 0.5)[DECIDED].sum() for p in PANELS
     ]
     yield checked(
         "Length of run",
         "Runs to t = 100 and t = 1000 give identical results.",
         f"Off the diagonal P1 = P2, {max(moved[:4])} cells differ by more than 0.5 individuals in a–d, and "
-        f"{min(moved[4:])} to {max(moved[4:])} of {decided.sum():,} in each of e–p, where runs crawl past a fold.",
+        f"{min(moved[4:])} to {max(moved[4:])} of {DECIDED.sum():,} in each of e–p, where runs crawl past a fold.",
         not any(moved),
-        mostly=max(moved) < 0.01 * decided.sum(),
+        mostly=max(moved) < 0.01 * DECIDED.sum(),
     )
 
 
