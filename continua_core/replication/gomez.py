@@ -86,7 +86,8 @@ def _figure_2() -> Iterator[Finding]:
     yield checked(
         "Fig. 2m–p",
         "With strong harm both ways, coexistence keeps a small region, split into four outcomes.",
-        f"A species is lost in {listed(lost, '.1%')} of the cells with P1 ≠ P2. All four outcomes occur in {listed(four)}.",
+        f"A species is lost in {listed(lost, '.1%')} of the cells with P1 ≠ P2. All four "
+        f"outcomes occur in {listed(four)}.",
         lost.min() > 0.5 and len(four) == 4,
     )
     both = sum(_map(panel).shares().get(Outcome.BOTH_EXTINCT, 0) for panel in "mnop")
