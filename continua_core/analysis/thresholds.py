@@ -12,6 +12,7 @@ from continua_core.analysis.outcome import FIRST_LOSS
 from continua_core.conventions import EXTINCTION, Array
 from continua_core.model.checks import REAL
 from continua_core.model.model import Model
+from continua_core.solving.status import SADDLE
 
 SCANNED, HALVINGS = 81, 20
 
@@ -62,7 +63,7 @@ def thresholds(
 
 
 def _coexisting(cells: OutcomeMap) -> Array:
-    return np.where(cells.codes < FIRST_LOSS, 1, -1) * (cells.codes >= 0)
+    return np.where((cells.codes < FIRST_LOSS) & (cells.sweep.codes != SADDLE), 1, -1) * (cells.codes >= 0)
 
 
 def _helped(cells: OutcomeMap) -> Array:

@@ -20,8 +20,6 @@ from continua_core.replication.findings import Finding, Report, checked, listed,
 
 P = np.linspace(0, 1, 101)
 P2_LEVELS = np.linspace(0, 1, 6)
-#: Some runs with P1 = P2 start on a separatrix. Round-off decides them, differently on different computers.
-DECIDED = ~np.eye(len(P), dtype=bool)
 FOUR = {Outcome.from_signs(first, second) for first in (1, -1) for second in (1, -1)}
 
 
@@ -44,6 +42,16 @@ def _lost(panel: str, r: float = 1) -> Array:
 def _critical(panel: str) -> Array:
     model = dual_outcome().preset(panel)
     return thresholds(model, "P1", (0, 1), START, cases={"P2": P2_LEVELS}, extinction=EXTINCT_BELOW).neutral.to_numpy()
+
+
+def untied(panel: str) -> Array:
+    """The cells in which one species starts out ahead.
+
+    In the others both keep equal densities, which can lead into a saddle. Round-off then picks the winner.
+    """
+    given = PANELS[panel]
+    first, second = (P * given[f"eps{i}"] - (1 - P) * given[f"alpha{i}"] for i in (1, 2))
+    return np.abs(first[:, None] - second) > 1e-9
 
 
 def _range(values: Array) -> str:
@@ -80,13 +88,13 @@ def _figure_2() -> Iterator[Finding]:
             lost[:, victim].min() > 0.25 and not lost[:, 1 - victim].any(),
         )
     lost, four = (
-        np.array([(_map(p).codes >= FIRST_LOSS)[DECIDED].mean() for p in "mnop"]),
+        np.array([(_map(p).codes >= FIRST_LOSS)[untied(p)].mean() for p in "mnop"]),
         [p for p in "mnop" if _map(p).shares().keys() >= FOUR],
     )
     yield checked(
         "Fig. 2m–p",
         "With strong harm both ways, coexistence keeps a small region, split into four outcomes.",
-        f"A species is lost in {listed(lost, '.1%')} of the cells with P1 ≠ P2. All four "
+        f"A species is lost in {listed(lost, '.1%')} of the cells, exact ties aside. All four "
         f"outcomes occur in {listed(four)}.",
         lost.min() > 0.5 and len(four) == 4,
     )
@@ -211,15 +219,15 @@ def _robustness() -> Iterator[Finding]:
         mostly=cusps[0.1] > cusps[10] and lost[0.1] >= lost[1] >= lost[10],
     )
     moved = [
-        (np.abs(_map(p).sweep.final - _map(p, 1000).sweep.final).max(axis=-1) > 0.5)[DECIDED].sum() for p in PANELS
+        (np.abs(_map(p).sweep.final - _map(p, 1000).sweep.final).max(axis=-1) > 0.5)[untied(p)].sum() for p in PANELS
     ]
     yield checked(
         "Length of run",
         "Runs to t = 100 and t = 1000 give identical results.",
-        f"Off the diagonal P1 = P2, {max(moved[:4])} cells differ by more than 0.5 individuals in a–d, and "
-        f"{min(moved[4:])} to {max(moved[4:])} of {DECIDED.sum():,} in each of e–p, where runs crawl past a fold.",
+        f"Exact ties aside, {max(moved[:4])} cells differ by more than 0.5 individuals in a–d, and "
+        f"{min(moved[4:])} to {max(moved[4:])} of {P.size**2:,} in each of e–p, where runs crawl past a fold.",
         not any(moved),
-        mostly=max(moved) < 0.01 * DECIDED.sum(),
+        mostly=max(moved) < 0.01 * P.size**2,
     )
 
 
