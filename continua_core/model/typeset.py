@@ -109,6 +109,8 @@ def _factor(node: ast.expr) -> str:
             return rf"\operatorname{{{name}}}\left({', '.join(map(_bare, arguments))}\right)"
         case ast.BinOp(op=ast.Pow(), left=base, right=exponent):
             return f"{_factor(base) if isinstance(base, ast.Name) else _bracketed(base)}^{{{_bare(exponent)}}}"
+        case ast.BinOp(op=ast.Mult(), left=left, right=ast.BinOp(op=ast.Div()) as fraction):
+            return _product([left, fraction])
         case ast.BinOp(op=ast.Mult() | ast.Div()):
             parts = chain(node, ast.Mult, ast.Div)
             above, below = ([part for divided, part in parts if divided == side] for side in (False, True))

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import re
 import zipfile
 
 import matplotlib.pyplot as plt
@@ -95,3 +96,7 @@ def test_a_student_copy_holds_no_solution_and_no_hidden_test(built, name):
     answers = [cell.source for before, cell in itertools.pairwise(source) if before.source == "# BEGIN SOLUTION"]
     assert len(answers) >= 7
     assert not [answer for answer in answers if any(answer[-60:] in cell for cell in shown)]
+    code = [cell.source for cell in nbformat.reads(text, 4).cells if cell.cell_type == "code"]
+    blanks = [cell for cell, after in itertools.pairwise(code) if after.startswith("grader.check")]
+    assert len(blanks) >= 4
+    assert all(re.fullmatch(r"(\w+ = )?\.\.\.", line) for cell in blanks for line in cell.splitlines() if line)
