@@ -47,6 +47,7 @@ REAL = Domain("must be a real number")
 POSITIVE = Domain("must be positive", low=math.ulp(0.0))
 NON_NEGATIVE = Domain("must not be negative", low=0.0)
 PROPORTION = Domain("is a proportion and must lie in [0, 1]", low=0.0, high=1.0)
+SOLVER_TOLERANCE = Domain("must lie between 1e-12 and 0.01", low=1e-12, high=0.01)
 
 
 def check_count(name: str, value: Any, low: int, high: int) -> int:

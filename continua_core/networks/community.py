@@ -10,7 +10,16 @@ import numpy as np
 import pandas as pd
 
 from continua_core.conventions import EXTINCTION, Array
-from continua_core.model.checks import NON_NEGATIVE, POSITIVE, PROPORTION, REAL, Domain, check_count, unknown
+from continua_core.model.checks import (
+    NON_NEGATIVE,
+    POSITIVE,
+    PROPORTION,
+    REAL,
+    SOLVER_TOLERANCE,
+    Domain,
+    check_count,
+    unknown,
+)
 from continua_core.model.model import Model
 from continua_core.networks.census import KINDS, VARIANTS, could_return, count_links, draw
 from continua_core.networks.settling import run_community
@@ -22,7 +31,6 @@ TOLERANCE = 1e-4
 MAX_SPECIES = 2_000
 
 _THRESHOLDS = Domain("must lie between 1e-50 and 1", 1e-50, 1)
-_TOLERANCES = Domain("must lie between 1e-12 and 0.01", 1e-12, 0.01)
 
 
 class Community:
@@ -56,7 +64,7 @@ class Community:
         limits = (
             POSITIVE.check("t_end", t_end),
             _THRESHOLDS.check("extinction", extinction),
-            _TOLERANCES.check("tolerance", tolerance),
+            SOLVER_TOLERANCE.check("tolerance", tolerance),
         )
         final, steady, stable = run_community(self.alpha, self.beta, self.r, self.d, start, *limits)
         at_rest = Status.SETTLED if stable else Status.SADDLE

@@ -14,7 +14,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from continua_core.conventions import EXTINCTION, Array
-from continua_core.model.checks import NON_NEGATIVE, POSITIVE, Domain, check_count
+from continua_core.model.checks import NON_NEGATIVE, POSITIVE, SOLVER_TOLERANCE, check_count
 from continua_core.model.model import Model
 from continua_core.solving.compiled import compiled_growth, divisors
 from continua_core.solving.lanes import OUT_OF_STEPS, run_batch
@@ -25,7 +25,6 @@ MAX_CELLS = 10_000_000
 TOLERANCE = 1e-7
 STIFF_STEPS = 3_000
 
-_TOLERANCES = Domain("must lie between 1e-12 and 0.01", 1e-12, 0.01)
 _Growth = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
 
 
@@ -89,7 +88,7 @@ def sweep(
         raise ValueError(f"start is missing; give one density for each of {', '.join(model.variables)}")
     size, cells = len(model.variables), math.prod(shape)
     fixed = np.concatenate([np.zeros(size) if start is None else model.check_state(start), model.values])
-    t_end, tolerance = POSITIVE.check("t_end", t_end), _TOLERANCES.check("tolerance", tolerance)
+    t_end, tolerance = POSITIVE.check("t_end", t_end), SOLVER_TOLERANCE.check("tolerance", tolerance)
     extinction = NON_NEGATIVE.check("extinction", extinction)
     rows = [[*model.variables, *model.parameters].index(name) for name in axes]
     growth = _Growth(compiled_growth(model.system).address)
