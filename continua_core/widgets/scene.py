@@ -42,11 +42,11 @@ class Scene:
             grid = self.figure.add_gridspec(rows, columns, wspace=0.3, hspace=0.3, **margins)
             self.axes = {view: self.figure.add_subplot(grid[k]) for k, view in enumerate(settings.views)}
         self.canvas = FigureCanvasAgg(self.figure)
-        for ax in self.axes.values():
+        for view, ax in self.axes.items():
             ax.locator_params(nbins=4)
             # Fixed places spare Matplotlib from measuring every tick label on each draw.
             ax.xaxis.set_label_coords(0.5, -0.12)
-            ax.yaxis.set_label_coords(-0.15, 0.5)
+            ax.yaxis.set_label_coords(-0.21 if view == "map" else -0.15, 0.5)
             ax.set_title("", y=1.0)
         self.mapped: list[float] | None = None
         self.history: list[tuple[float, float]] = []
